@@ -1,0 +1,1 @@
+//! The unit and fleet levels of supervision.

@@ -1,0 +1,1 @@
+//! The mission file and the mission's life cycle.

@@ -1,0 +1,1 @@
+//! Simulated vehicles, sensors and faults.

@@ -1,0 +1,1 @@
+//! One supervisor for each property of a vehicle.

@@ -1,0 +1,1 @@
+//! What a service knows of the fleet and its alarms.

@@ -1,0 +1,1 @@
+//! Local frame, routes and footprints.

@@ -1,0 +1,1 @@
+//! The Service trait, time and the outbox.
