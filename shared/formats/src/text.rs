@@ -1,0 +1,97 @@
+//! From a path to bytes, and from bytes to text.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::{Error, limits};
+
+/// The text of a file, whatever its encoding, with `\n` for every line end.
+pub fn read_text(path: &Path) -> Result<String, Error> {
+    Ok(decode(path, &read_bytes(path)?)?.text)
+}
+
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
+    let unreadable = |error: io::Error| match error.kind() {
+        io::ErrorKind::NotFound => Error::new(path, "there is no such file; check the path"),
+        _ => Error::new(path, format!("cannot be read: {error}; check the path and its rights")),
+    };
+    // Asked before opening, because opening a pipe waits for its writer.
+    let metadata = path.metadata().map_err(unreadable)?;
+    if !metadata.is_file() {
+        let kind = if metadata.is_dir() { "a folder" } else { "a pipe or a device" };
+        return Err(Error::new(path, format!("this is {kind}; name an ordinary file")));
+    }
+    check_size(path, metadata.len())?;
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(unreadable)?;
+    check_size(path, bytes.len() as u64)?;
+    Ok(bytes)
+}
+
+pub(crate) fn check_size(path: &Path, bytes: u64) -> Result<(), Error> {
+    if bytes > limits::FILE_BYTES {
+        let limit = limits::FILE_BYTES >> 20;
+        let cause = format!("larger than the limit of {limit} MiB; export only what you need");
+        return Err(Error::new(path, cause));
+    }
+    Ok(())
+}
+
+pub(crate) struct Decoded {
+    pub text: String,
+    /// Nothing told the code page, so letters outside ASCII may be wrong.
+    pub guessed: bool,
+}
+
+pub(crate) fn decode(path: &Path, bytes: &[u8]) -> Result<Decoded, Error> {
+    let (text, guessed) = match bytes {
+        [0xff, 0xfe, 0, 0, rest @ ..] => (utf_32(rest, u32::from_le_bytes), false),
+        [0, 0, 0xfe, 0xff, rest @ ..] => (utf_32(rest, u32::from_be_bytes), false),
+        _ => {
+            let known = evident_encoding(bytes);
+            // `decode` lets a byte-order mark overrule the encoding, and drops the mark.
+            (known.unwrap_or(WINDOWS_1252).decode(bytes).0.into_owned(), known.is_none())
+        }
+    };
+    // Some programs add a second mark, and some end a file with NUL or Ctrl-Z.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}']);
+    if text.contains('\0') {
+        return Err(Error::new(path, "this is not text; save it as plain text in UTF-8"));
+    }
+    let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    Ok(Decoded { text, guessed })
+}
+
+fn evident_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    if let Some((marked, _)) = Encoding::for_bom(bytes) {
+        return Some(marked);
+    }
+    // Every format here is mostly ASCII, which in UTF-16 has a zero in every other byte.
+    let head = &bytes[..bytes.len().min(512)];
+    let zeros = |first| head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    match (zeros(0) * 4 > head.len(), zeros(1) * 4 > head.len()) {
+        (false, true) => Some(UTF_16LE),
+        (true, false) => Some(UTF_16BE),
+        // Editors convert a file and leave its declaration, so valid UTF-8 comes first.
+        _ if str::from_utf8(bytes).is_ok() => Some(UTF_8),
+        _ => declared_encoding(head),
+    }
+}
+
+fn declared_encoding(head: &[u8]) -> Option<&'static Encoding> {
+    let head = String::from_utf8_lossy(head);
+    let (declaration, _) = head.trim_start().strip_prefix("<?xml")?.split_once("?>")?;
+    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    Encoding::for_label_no_replacement(label.as_bytes())
+        .filter(|declared| ![UTF_8, UTF_16LE, UTF_16BE].contains(declared))
+}
+
+fn utf_32(bytes: &[u8], number: fn([u8; 4]) -> u32) -> String {
+    let letter = |unit: &[u8; 4]| char::from_u32(number(*unit)).unwrap_or('\u{fffd}');
+    bytes.as_chunks().0.iter().map(letter).collect()
+}
