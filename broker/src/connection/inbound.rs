@@ -1,0 +1,150 @@
+//! What a connected client says. Each of its messages and filters is vetted here.
+
+use std::collections::BTreeSet;
+use std::convert::Infallible;
+use std::mem;
+use std::time::Duration;
+
+use rumqttd::protocol::{
+    Filter, Packet, PingResp, PubAck, PubAckReason, PubComp, PubCompReason, PubRec, PubRecReason,
+    PubRel, PubRelReason, QoS, Subscribe, SubscribeReasonCode, UnsubAck, Unsubscribe,
+};
+use tokio::io::AsyncRead;
+use tokio::time::Instant;
+
+use crate::ending::Ending;
+use crate::exchange::{Intake, Request, SessionId, Subscription};
+use crate::message::Message;
+use crate::outbox::Outbox;
+use crate::wire::{self, Incoming, Reader, Version};
+use crate::{Limits, topic};
+
+/// Filters go to the exchange a few at a time, so that others' messages pass between them.
+const FILTERS_PER_TURN: usize = 16;
+
+pub struct Inbound<'a> {
+    pub session: SessionId,
+    pub version: Version,
+    pub limits: &'a Limits,
+    pub intake: &'a Intake,
+    pub outbox: &'a Outbox,
+    /// QoS 2 messages that were passed on, and must not be again until they are released.
+    pub unreleased: BTreeSet<u16>,
+}
+
+impl Inbound<'_> {
+    pub async fn run(
+        mut self,
+        reader: &mut Reader<impl AsyncRead + Unpin>,
+        silence: Option<Duration>,
+    ) -> Result<Infallible, Ending> {
+        loop {
+            let packet = wire::decode(reader.frame(silence).await?, self.version)?;
+            self.handle(packet).await?;
+            // A buffer full of packets that need no waiting must not keep the thread.
+            tokio::task::consume_budget().await;
+        }
+    }
+
+    async fn handle(&mut self, packet: Packet) -> Result<(), Ending> {
+        match packet {
+            Packet::Publish(publish, properties) => {
+                self.publish(Incoming::new(publish, properties)).await?;
+            }
+            Packet::Subscribe(subscribe, properties) => {
+                self.subscribe(subscribe, properties.and_then(|p| p.id)).await?;
+            }
+            Packet::Unsubscribe(unsubscribe, _) => self.unsubscribe(unsubscribe).await?,
+            Packet::PubRec(PubRec { pkid, reason }, _) => match reason {
+                PubRecReason::Success | PubRecReason::NoMatchingSubscribers => {
+                    let reason = PubRelReason::Success;
+                    self.outbox.reply(Packet::PubRel(PubRel { pkid, reason }, None));
+                }
+                _ => self.outbox.release(pkid),
+            },
+            Packet::PubAck(PubAck { pkid, .. }, _) | Packet::PubComp(PubComp { pkid, .. }, _) => {
+                self.outbox.release(pkid);
+            }
+            Packet::PubRel(PubRel { pkid, .. }, _) => {
+                self.unreleased.remove(&pkid);
+                let reason = PubCompReason::Success;
+                self.outbox.reply(Packet::PubComp(PubComp { pkid, reason }, None));
+            }
+            Packet::PingReq(_) => self.outbox.reply(Packet::PingResp(PingResp)),
+            _ => return Err(Ending::Protocol("a second CONNECT")),
+        }
+        Ok(())
+    }
+
+    async fn publish(&mut self, incoming: Incoming) -> Result<(), Ending> {
+        let pkid = incoming.id;
+        let message = self.vet_message(incoming)?;
+        let receipt = match message.qos {
+            QoS::AtMostOnce => None,
+            QoS::AtLeastOnce => {
+                Some(Packet::PubAck(PubAck { pkid, reason: PubAckReason::Success }, None))
+            }
+            QoS::ExactlyOnce => {
+                let receipt = Packet::PubRec(PubRec { pkid, reason: PubRecReason::Success }, None);
+                if !self.unreleased.insert(pkid) {
+                    self.outbox.reply(receipt);
+                    return Ok(());
+                }
+                Some(receipt)
+            }
+        };
+        self.intake.publish(self.session, message, receipt).await
+    }
+
+    fn vet_message(&self, incoming: Incoming) -> Result<Message, Ending> {
+        let topic = topic::parse(&incoming.topic, self.limits.name_bytes);
+        let message = Message {
+            topic: topic.ok_or(Ending::BadTopic)?.into(),
+            payload: incoming.payload,
+            qos: incoming.qos,
+            retain: incoming.retain,
+            properties: incoming.properties.map(Box::new),
+            published: Instant::now(),
+        };
+        message.check_properties(self.limits)?;
+        Ok(message)
+    }
+
+    async fn subscribe(&self, subscribe: Subscribe, id: Option<usize>) -> Result<(), Ending> {
+        if subscribe.pkid == 0 || id == Some(0) {
+            return Err(Ending::Protocol("an identifier in SUBSCRIBE is zero"));
+        }
+        let mut codes = Vec::new();
+        let mut rest = subscribe.filters.into_iter().map(|filter| self.vet_filter(filter));
+        while rest.len() > 0 {
+            let filters = rest.by_ref().take(FILTERS_PER_TURN).collect();
+            let acknowledge = (rest.len() == 0).then(|| (subscribe.pkid, mem::take(&mut codes)));
+            let subscription = Subscription { session: self.session, filters, id, acknowledge };
+            codes.extend(self.intake.ask(|answer| Request::Subscribe(subscription, answer)).await?);
+        }
+        Ok(())
+    }
+
+    fn vet_filter(&self, filter: Filter) -> Result<Filter, SubscribeReasonCode> {
+        if !topic::is_filter(&filter.path, self.limits.name_bytes) {
+            Err(SubscribeReasonCode::TopicFilterInvalid)
+        } else if filter.path.starts_with("$share/") {
+            Err(SubscribeReasonCode::SharedSubscriptionsNotSupported)
+        } else {
+            Ok(filter)
+        }
+    }
+
+    async fn unsubscribe(&self, Unsubscribe { pkid, filters }: Unsubscribe) -> Result<(), Ending> {
+        if pkid == 0 || filters.is_empty() {
+            return Err(Ending::Protocol("UNSUBSCRIBE has no packet id or no filter"));
+        }
+        let mut reasons = Vec::new();
+        for filters in filters.chunks(FILTERS_PER_TURN) {
+            let request = |answer| Request::Unsubscribe(self.session, filters.to_vec(), answer);
+            reasons.extend(self.intake.ask(request).await?);
+        }
+        self.outbox.reply(Packet::UnsubAck(UnsubAck { pkid, reasons }, None));
+        Ok(())
+    }
+}
