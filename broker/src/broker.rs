@@ -111,3 +111,47 @@ async fn serve(
         ended = exchange => Err(ended.ok().and_then(Result::err).unwrap_or(Error::Stopped)),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use tokio::io::{AsyncReadExt, AsyncWriteExt};
+    use tokio::net::TcpStream;
+
+    use super::*;
+
+    const PATIENCE: Duration = Duration::from_secs(60);
+
+    fn loopback() -> SocketAddr {
+        ([127, 0, 0, 1], 0).into()
+    }
+
+    #[tokio::test]
+    async fn an_idle_broker_whose_router_dies_fails_and_closes_its_sockets() {
+        let open = router::spawn();
+        let (link, (mut unguarded, _rx)) = (open("exchange").unwrap(), open("other").unwrap());
+        let mut broker =
+            Broker::bind_to_router(loopback(), Limits::default(), || Ok(link)).await.unwrap();
+        let mut client = TcpStream::connect(broker.address()).await.unwrap();
+        client.write_all(b"\x10\x0c\0\x04MQTT\x04\x02\0\0\0\0").await.unwrap();
+        client.read_exact(&mut [0; 4]).await.unwrap();
+
+        // The router panics on this topic, which no client can bring to it.
+        unguarded.publish("é", "x").unwrap();
+
+        let error = timeout(PATIENCE, broker.failed()).await.unwrap();
+        assert!(matches!(error, Error::RouterDied), "{error}");
+        assert!(!matches!(timeout(PATIENCE, client.read(&mut [0])).await.unwrap(), Ok(1..)));
+        broker.shutdown().await;
+    }
+
+    #[tokio::test]
+    async fn a_router_that_lives_but_returns_no_message_is_a_failure() {
+        let open = router::spawn();
+        let ((tx, _answers), (_tx, rx)) = (open("one").unwrap(), open("other").unwrap());
+        let limits = Limits { router_timeout: Duration::from_millis(50), ..Limits::default() };
+        let error = Broker::bind_to_router(loopback(), limits, || Ok((tx, rx))).await.unwrap_err();
+        assert!(matches!(error, Error::RouterSilent(_)), "{error}");
+    }
+}

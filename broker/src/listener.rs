@@ -85,3 +85,16 @@ async fn open(stream: TcpStream) -> io::Result<TcpStream> {
     stream.set_nodelay(true)?;
     Ok(stream)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn an_accepted_socket_sends_small_packets_at_once() {
+        let listener = Listener::bind(([127, 0, 0, 1], 0).into()).unwrap();
+        let _client = TcpStream::connect(listener.address).await.unwrap();
+        let (stream, _) = listener.socket.accept().await.unwrap();
+        assert!(open(stream).await.unwrap().nodelay().unwrap());
+    }
+}

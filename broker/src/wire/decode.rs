@@ -81,3 +81,39 @@ fn body(frame: &[u8]) -> Result<&[u8], Ending> {
     let (length_bytes, _) = v4::length(rest.iter()).map_err(|_| Ending::Malformed)?;
     rest.get(length_bytes..).ok_or(Ending::Malformed)
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+
+    #[test]
+    fn no_damaged_packet_makes_the_decoder_panic() {
+        let samples: [(u8, &[u8]); 8] = [
+            (0x10, b"\0\x04MQTT\x04\xce\0\x05\0\x01c\0\x01w\0\x01x\0\x01u\0\x01p"),
+            (0x10, b"\0\x04MQTT\x05\x0e\0\x05\x03\x21\0\x09\0\x01c\x02\x01\x01\0\x01w\0\x01x"),
+            (0x32, b"\0\x01t\0\x01\x0c\x26\0\x01k\0\x01v\x02\0\0\0\x09payload"),
+            (0x82, b"\0\x01\x02\x0b\x07\0\x03a/#\x01"),
+            (0xa2, b"\0\x01\0\0\x03a/#"),
+            (0x50, b"\0\x01\x80\x04\x1f\0\x01r"),
+            (0x62, b"\0\x01"),
+            (0xe0, b"\x04\0"),
+        ];
+        let mut random = ChaCha8Rng::seed_from_u64(1);
+        for (first, body) in samples.into_iter().cycle().take(200_000) {
+            let mut frame = [&[first, 0], body].concat();
+            for _ in 0..random.random_range(1..4) {
+                let at = random.random_range(0..frame.len());
+                frame[at] = random.random::<u8>() >> random.random_range(0..8);
+            }
+            frame.truncate(random.random_range(2..2 * frame.len()));
+            frame[1] = frame.len() as u8 - 2;
+            let _ = version_of(&frame);
+            for version in [Version::V311, Version::V5] {
+                let _ = decode(frame[..].into(), version);
+            }
+        }
+    }
+}
