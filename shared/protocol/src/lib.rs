@@ -1,1 +1,38 @@
-//! Topics and payloads, as types.
+//! Topics and payloads: everything that services and vehicles say to each other.
+//!
+//! A [`Message`] fixes its own [`Topic`], and the topic fixes the quality of service and the
+//! retain flag. [`Message::decode`] is the only way in from the bus, and it validates, so code that
+//! holds a message holds finite numbers and real places.
+
+mod alarm;
+mod cbor;
+mod check;
+pub mod code;
+mod command;
+mod health;
+mod limits;
+mod message;
+mod mission;
+mod names;
+mod operator;
+mod route;
+mod script;
+mod telemetry;
+mod topic;
+mod vehicle;
+
+pub use alarm::{Alarm, Notification, Risk, Severity};
+pub use cbor::Value;
+pub use check::Invalid;
+pub use command::{Action, Clearance, Command, Go, Hold, Unit, UnitState, Wait, WaitCause};
+pub use health::Health;
+pub use limits::Limits;
+pub use message::{MAX_LARGE_PAYLOAD_BYTES, MAX_PAYLOAD_BYTES, Message, Packet};
+pub use mission::{MAX_RANGE_M, MAX_VEHICLES, Phase, Plan, Policy, Progress, Resend, Status};
+pub use names::{Id, Name, NameError, ServiceId, VehicleId};
+pub use operator::{Request, RequestAction};
+pub use route::{MAX_ROUTE_POINTS, RoutePlan, RoutePoint};
+pub use script::{Mishap, Script, ScriptedFault, Sensor};
+pub use telemetry::{Fault, Fix, Telemetry, VehicleState};
+pub use topic::{Filter, Site, Topic};
+pub use vehicle::{Implement, ImplementKind, Link, MAX_SECTIONS, Obeys, Start, Vehicle, VehicleKind};

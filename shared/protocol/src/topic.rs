@@ -1,0 +1,198 @@
+//! The one place that builds and parses topics.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Name, ServiceId, VehicleId};
+
+/// A farm's share of a broker: every topic starts with `headland/v1/{site}/`.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Site(pub Name);
+
+impl Default for Site {
+    fn default() -> Self {
+        Self(Name::fixed("farm"))
+    }
+}
+
+impl Site {
+    /// The full name of a topic or filter.
+    pub fn path(&self, within: impl fmt::Display) -> String {
+        format!("headland/v1/{}/{within}", self.0)
+    }
+
+    /// The rest of a full name, if it belongs to this site.
+    pub fn within<'a>(&self, path: &'a str) -> Option<&'a str> {
+        path.strip_prefix("headland/v1/")?.strip_prefix(self.0.as_str())?.strip_prefix('/')
+    }
+
+    /// The site that a full name belongs to.
+    pub fn of(path: &str) -> Option<Self> {
+        path.strip_prefix("headland/v1/")?.split('/').next()?.parse().ok().map(Self)
+    }
+}
+
+/// A topic within a site. Each variant is described at the [`Message`](crate::Message) of its name.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Topic {
+    Status,
+    Plan,
+    Resend,
+    Route(VehicleId),
+    Telemetry(VehicleId),
+    Fault(VehicleId),
+    Progress(VehicleId),
+    Clearance(VehicleId),
+    Command(VehicleId),
+    Unit(VehicleId),
+    BasicAlarm(VehicleId, Name),
+    UnitAlarm(VehicleId),
+    FleetAlarm(String),
+    Notification,
+    Request,
+    Health(ServiceId),
+    Script,
+}
+
+impl Topic {
+    /// Reads the part of a topic after the site. `None` is a topic that Headland does not define.
+    pub fn parse(within: &str) -> Option<Self> {
+        Some(match within.split('/').collect::<Vec<_>>()[..] {
+            ["mission", "status"] => Self::Status,
+            ["mission", "plan"] => Self::Plan,
+            ["mission", "resend"] => Self::Resend,
+            ["vehicle", id, "route"] => Self::Route(id.parse().ok()?),
+            ["vehicle", id, "telemetry"] => Self::Telemetry(id.parse().ok()?),
+            ["vehicle", id, "fault"] => Self::Fault(id.parse().ok()?),
+            ["vehicle", id, "progress"] => Self::Progress(id.parse().ok()?),
+            ["vehicle", id, "clearance"] => Self::Clearance(id.parse().ok()?),
+            ["vehicle", id, "command"] => Self::Command(id.parse().ok()?),
+            ["vehicle", id, "unit"] => Self::Unit(id.parse().ok()?),
+            ["alarm", "basic", id, property] => {
+                Self::BasicAlarm(id.parse().ok()?, property.parse().ok()?)
+            }
+            ["alarm", "unit", id] => Self::UnitAlarm(id.parse().ok()?),
+            ["alarm", "fleet", ref rest @ ..] if !rest.is_empty() => {
+                Self::FleetAlarm(rest.join("/"))
+            }
+            ["notification"] => Self::Notification,
+            ["operator", "request"] => Self::Request,
+            ["service", name, instance, "health"] => Self::Health(ServiceId {
+                name: name.parse().ok()?,
+                instance: instance.parse().ok()?,
+            }),
+            ["simulation", "script"] => Self::Script,
+            _ => return None,
+        })
+    }
+
+    /// The narrowest filter that matches.
+    pub fn filter(&self) -> Filter {
+        match self {
+            Self::Status => Filter::Status,
+            Self::Plan => Filter::Plan,
+            Self::Resend => Filter::Resend,
+            Self::Route(_) => Filter::Routes,
+            Self::Telemetry(_) => Filter::Telemetry,
+            Self::Fault(_) => Filter::Faults,
+            Self::Progress(_) => Filter::Progress,
+            Self::Clearance(_) => Filter::Clearances,
+            Self::Command(_) => Filter::Commands,
+            Self::Unit(_) => Filter::Units,
+            Self::BasicAlarm(..) => Filter::BasicAlarms,
+            Self::UnitAlarm(_) => Filter::UnitAlarms,
+            Self::FleetAlarm(_) => Filter::FleetAlarms,
+            Self::Notification => Filter::Notifications,
+            Self::Request => Filter::Requests,
+            Self::Health(_) => Filter::Health,
+            Self::Script => Filter::Script,
+        }
+    }
+
+    /// Whether the broker keeps the last message for late subscribers.
+    pub fn is_retained(&self) -> bool {
+        matches!(self, Self::Status | Self::Plan | Self::Route(_) | Self::Health(_) | Self::Script)
+    }
+
+    /// 0 for what is said again within a second, and 1 for the rest.
+    pub fn qos(&self) -> u8 {
+        use Topic::{Clearance, Command, Progress, Telemetry, Unit};
+        u8::from(!matches!(self, Telemetry(_) | Progress(_) | Clearance(_) | Command(_) | Unit(_)))
+    }
+}
+
+impl fmt::Display for Topic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Route(id) => write!(f, "vehicle/{id}/route"),
+            Self::Telemetry(id) => write!(f, "vehicle/{id}/telemetry"),
+            Self::Fault(id) => write!(f, "vehicle/{id}/fault"),
+            Self::Progress(id) => write!(f, "vehicle/{id}/progress"),
+            Self::Clearance(id) => write!(f, "vehicle/{id}/clearance"),
+            Self::Command(id) => write!(f, "vehicle/{id}/command"),
+            Self::Unit(id) => write!(f, "vehicle/{id}/unit"),
+            Self::BasicAlarm(id, property) => write!(f, "alarm/basic/{id}/{property}"),
+            Self::UnitAlarm(id) => write!(f, "alarm/unit/{id}"),
+            Self::FleetAlarm(rest) => write!(f, "alarm/fleet/{rest}"),
+            Self::Health(id) => write!(f, "service/{}/{}/health", id.name, id.instance),
+            Self::Status
+            | Self::Plan
+            | Self::Resend
+            | Self::Notification
+            | Self::Request
+            | Self::Script => self.filter().fmt(f),
+        }
+    }
+}
+
+/// What a service subscribes to: one kind of topic, for every vehicle.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[allow(missing_docs)]
+pub enum Filter {
+    Status,
+    Plan,
+    Resend,
+    Routes,
+    Telemetry,
+    Faults,
+    Progress,
+    Clearances,
+    Commands,
+    Units,
+    BasicAlarms,
+    UnitAlarms,
+    FleetAlarms,
+    Notifications,
+    Requests,
+    Health,
+    Script,
+    /// All of the site's traffic as undecoded packets, other programs' included.
+    Everything,
+}
+
+impl fmt::Display for Filter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Status => "mission/status",
+            Self::Plan => "mission/plan",
+            Self::Resend => "mission/resend",
+            Self::Routes => "vehicle/+/route",
+            Self::Telemetry => "vehicle/+/telemetry",
+            Self::Faults => "vehicle/+/fault",
+            Self::Progress => "vehicle/+/progress",
+            Self::Clearances => "vehicle/+/clearance",
+            Self::Commands => "vehicle/+/command",
+            Self::Units => "vehicle/+/unit",
+            Self::BasicAlarms => "alarm/basic/+/+",
+            Self::UnitAlarms => "alarm/unit/+",
+            Self::FleetAlarms => "alarm/fleet/#",
+            Self::Notifications => "notification",
+            Self::Requests => "operator/request",
+            Self::Health => "service/+/+/health",
+            Self::Script => "simulation/script",
+            Self::Everything => "#",
+        })
+    }
+}
