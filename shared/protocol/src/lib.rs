@@ -35,4 +35,6 @@ pub use route::{MAX_ROUTE_POINTS, RoutePlan, RoutePoint};
 pub use script::{Mishap, Script, ScriptedFault, Sensor};
 pub use telemetry::{Fault, Fix, Telemetry, VehicleState};
 pub use topic::{Filter, Site, Topic};
-pub use vehicle::{Implement, ImplementKind, Link, MAX_SECTIONS, Obeys, Start, Vehicle, VehicleKind};
+pub use vehicle::{
+    Implement, ImplementKind, Link, MAX_SECTIONS, Obeys, Start, Vehicle, VehicleKind,
+};

@@ -30,6 +30,10 @@ pub struct Telemetry {
     /// The route that it holds.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub route: Option<Id>,
+    /// How far along that route it believes itself to be. It tells a service that has just started
+    /// which pass it is on, where the route covers the same ground twice.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub along_m: Option<f64>,
     /// The highest `seq` of a command that it has seen.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seq: Option<i64>,
@@ -65,6 +69,7 @@ impl Telemetry {
             speed_mps,
             state: if is_standing { VehicleState::Ready } else { VehicleState::Moving },
             route: None,
+            along_m: None,
             seq: None,
             fix: None,
             accuracy_m: None,
@@ -92,6 +97,7 @@ impl Check for Telemetry {
         within("heading_deg", self.heading_deg, -720.0..=720.0)?;
         within("speed_mps", self.speed_mps, -200.0..=200.0)?;
         within("seq", self.seq.map(|seq| seq as f64), -1.0..=MAX_EXACT as f64)?;
+        within("along_m", self.along_m, -1e8..=1e8)?;
         within("accuracy_m", self.accuracy_m, 0.0..=1e7)?;
         within("alt_m", self.alt_m, -1e5..=1e5)?;
         within("battery_pct", self.battery_pct, -1.0..=255.0)?;

@@ -47,7 +47,9 @@ pub trait Stored: Serialize + DeserializeOwned {
     /// The inverse of [`Stored::to_text`], for this version and every earlier one.
     fn from_text(text: &str) -> Result<Self, StateError> {
         match serde_json::from_str::<Envelope<IgnoredAny>>(text)?.version {
-            found if found > Self::VERSION => Err(StateError::Newer { found, known: Self::VERSION }),
+            found if found > Self::VERSION => {
+                Err(StateError::Newer { found, known: Self::VERSION })
+            }
             found if found < Self::VERSION => Self::migrate(found, text),
             _ => Ok(serde_json::from_str::<Envelope<Self>>(text)?.state),
         }

@@ -1,0 +1,190 @@
+//! One vehicle: what the mission says of it, and what it last said of itself.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use headland_geometry::{Frame, Kinks, Outline, Pose, Route, wrap_rad};
+use headland_protocol::{Fix, Id, Limits, Telemetry, Vehicle, VehicleState};
+use headland_service::Instant;
+
+use crate::Track;
+use crate::stream::{Mark, Stream};
+use crate::tracker::Tracker;
+
+/// The limits suit reports at 4 Hz. Slower than this, they are stretched.
+const SLOW_PERIOD_S: f64 = 0.35;
+
+/// No vehicle turns its nose round in less than this; a course over ground does it at once.
+const HALF_TURN_S: f64 = 2.0;
+
+/// Faster than this, a vehicle is taken to drive forwards.
+const MAX_REVERSE_MPS: f64 = 4.0;
+
+/// A vehicle that stands this near the end of its route has driven it.
+const END_M: f64 = 0.3;
+
+/// A vehicle's route in local metres.
+#[derive(Debug, Clone)]
+pub struct Course {
+    /// The `id` on the bus.
+    pub id: Id,
+    /// The line.
+    pub route: Arc<Route>,
+    /// Where the vehicle cannot help leaving it.
+    pub kinks: Kinks,
+}
+
+/// The newest report of a vehicle, and what follows from it.
+#[derive(Debug, Clone)]
+pub struct Sighting {
+    /// As it arrived.
+    pub report: Telemetry,
+    /// When.
+    pub heard: Instant,
+    /// Where the body is and where its nose points, in either gear.
+    pub pose: Pose,
+    /// How wrong the position may be.
+    pub error_m: f64,
+    /// Where that is on its route; absent without one, and while two vehicles share the id.
+    pub track: Option<Track>,
+    /// Whether the last few reports are of one vehicle, on one clock.
+    pub is_steady: bool,
+    /// Where another vehicle that reports under the same id stands.
+    pub twin: Option<Pose>,
+}
+
+impl Sighting {
+    /// The speed, in either gear.
+    pub fn speed_mps(&self) -> f64 {
+        self.report.speed_mps.abs()
+    }
+
+    /// Whether a person is driving.
+    pub fn is_manual(&self) -> bool {
+        self.report.state == VehicleState::Manual
+    }
+}
+
+/// A vehicle of the mission.
+#[derive(Debug, Clone)]
+pub struct Member {
+    /// What it is.
+    pub vehicle: Vehicle,
+    /// Its route; absent if it has none, or the fleet does without routes.
+    pub course: Option<Course>,
+    /// Absent until it reports.
+    pub seen: Option<Sighting>,
+    stream: Stream,
+    tracker: Tracker,
+}
+
+impl Member {
+    pub(crate) fn new(vehicle: Vehicle, course: Option<Course>) -> Self {
+        Self { vehicle, course, seen: None, stream: Stream::default(), tracker: Tracker::default() }
+    }
+
+    /// Takes another source's word that it has come this far. That helps only a service that has
+    /// not followed it from the start, on a route that covers the same ground twice.
+    pub fn hint(&mut self, along_m: f64) {
+        self.tracker.hint(along_m);
+    }
+
+    /// The time between its reports.
+    pub fn period_s(&self) -> f64 {
+        self.stream.period_s()
+    }
+
+    /// The longest that it may go without reporting.
+    pub fn silence_limit_s(&self, limits: &Limits) -> f64 {
+        self.stretched_s(limits.silence_limit_s, 2.5)
+    }
+
+    /// For how long after a report its `go` holds.
+    pub fn lease_s(&self, limits: &Limits) -> f64 {
+        self.stretched_s(limits.lease_s, 3.0)
+    }
+
+    /// Whether it has not reported within its limit, or never.
+    pub fn is_silent(&self, now: Instant, limits: &Limits) -> bool {
+        self.seen.as_ref().is_none_or(|seen| now.since_s(seen.heard) > self.silence_limit_s(limits))
+    }
+
+    /// Whether it stands at the end of its route, as far as its position can tell.
+    pub fn has_finished(&self) -> bool {
+        let Some((course, seen)) = self.course.as_ref().zip(self.seen.as_ref()) else {
+            return false;
+        };
+        let near_m = match seen.report.state {
+            VehicleState::Finished => 1.0 + END_M + seen.error_m,
+            _ => END_M,
+        };
+        let length_m = course.route.length_m();
+        let slack_m = course.kinks.slack_m(length_m);
+        seen.report.is_standing()
+            && seen.track.is_some_and(|track| {
+                length_m - track.along_m <= near_m + slack_m
+                    && track.off_m <= 2.0 + near_m + slack_m
+            })
+    }
+
+    /// The ground that it was last seen on.
+    pub fn outline(&self) -> Option<Outline> {
+        self.seen.as_ref().map(|seen| self.vehicle.footprint().at(seen.pose))
+    }
+
+    /// The fastest that the mission has it drive.
+    pub fn top_speed_mps(&self) -> f64 {
+        self.vehicle.work_speed_mps.max(self.vehicle.turn_speed_mps)
+    }
+
+    /// Takes in a report, unless it is late or repeated.
+    pub(crate) fn hear(&mut self, now: Instant, report: &Telemetry, frame: &Frame) -> bool {
+        let claimed_m = report.accuracy_m.into_iter().chain(report.fix.map(Fix::error_m));
+        let error_m = claimed_m.reduce(f64::max).unwrap_or(self.vehicle.position_error_m);
+        let pose =
+            self.unflipped(now, report, frame.to_pose(report.position(), report.heading_deg));
+        let top_speed_mps = 1.5 * self.top_speed_mps().max(report.speed_mps.abs());
+        let time_ms = report.time_ms;
+        if !self.stream.accept(Mark { heard: now, time_ms, pose, error_m, top_speed_mps }) {
+            return false;
+        }
+        let (is_steady, twin) = (self.stream.is_steady(), self.stream.twin());
+        let report = report.clone();
+        let mut seen = Sighting { report, heard: now, pose, error_m, track: None, is_steady, twin };
+        if let Some(course) = self.course.as_ref().filter(|_| twin.is_none()) {
+            seen.track = Some(self.tracker.follow(course, top_speed_mps, &seen));
+        }
+        self.seen = Some(seen);
+        true
+    }
+
+    /// A receiver with one antenna reports its course over ground, which flips when it reverses.
+    /// The nose does not, so a heading that has turned round in no time is turned back.
+    fn unflipped(&self, now: Instant, report: &Telemetry, pose: Pose) -> Pose {
+        let Some(seen) = self.seen.as_ref().filter(|_| self.vehicle.turn_radius_m > 0.0) else {
+            return pose;
+        };
+        let on_route = self.course.as_ref().zip(seen.track).map(|(course, track)| {
+            let leg = course.route.leg_at(track.along_m);
+            (leg.reverse, course.route.pose_at(track.along_m).yaw_rad, track.off_m)
+        });
+        let is_opposite = |yaw_rad: f64| wrap_rad(pose.yaw_rad - yaw_rad).abs() > 0.8 * PI;
+        let is_sudden = now.since_s(seen.heard) < HALF_TURN_S && is_opposite(seen.pose.yaw_rad);
+        let is_flipped = match on_route.filter(|&(_, _, off_m)| off_m < 1.0) {
+            Some((true, yaw_rad, _)) => is_opposite(yaw_rad),
+            // The heading that agrees with a forward leg ends any earlier mistake.
+            Some((false, yaw_rad, _)) => {
+                is_sudden && wrap_rad(pose.yaw_rad - yaw_rad).abs() > 0.2 * PI
+            }
+            None => is_sudden && report.speed_mps.abs() < MAX_REVERSE_MPS,
+        };
+        Pose { yaw_rad: pose.yaw_rad + if is_flipped { PI } else { 0.0 }, ..pose }
+    }
+
+    fn stretched_s(&self, limit_s: f64, periods: f64) -> f64 {
+        match self.period_s() {
+            period_s if period_s > SLOW_PERIOD_S => limit_s.max(periods * period_s),
+            _ => limit_s,
+        }
+    }
+}
