@@ -1,0 +1,241 @@
+//! A crew's plots in driving order, joined up as if for one machine.
+
+use headland_geometry::{Pose, distance_m};
+
+use crate::dubins::Curve;
+use crate::link::{Link, Thrift};
+use crate::pass::{Pass, Plot, Role};
+use crate::path::about_face;
+use crate::rig::Rig;
+use crate::roadmap::Roadmap;
+
+/// The choices that make one tour of the same plots differ from another.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Style {
+    /// Whether work begins with the last swath rather than the first.
+    pub from_left: bool,
+    /// Whether the first swath is driven against the swath direction.
+    pub against: bool,
+    /// Whether laps run with the boundary on the left.
+    pub clockwise: bool,
+    /// Whether the headland is driven before the swaths rather than after them.
+    pub headland_first: bool,
+    /// Whether swaths are skipped and come back to, so that no turn has to swing out.
+    pub skipping: bool,
+}
+
+/// Passes and the links between them, which can be driven in one go.
+#[derive(Debug, Clone, Default)]
+pub struct Tour {
+    pub passes: Vec<Pass>,
+    /// How much of the passes was given up for turns.
+    pub trimmed_m: f64,
+}
+
+/// A way into a plot.
+#[derive(Debug, Clone, Copy)]
+enum Entry {
+    Lap { along_m: f64 },
+    Block { from_last: bool, against: bool },
+}
+
+impl Style {
+    pub const COUNT: usize = 32;
+
+    /// Every style has a number. Neighbouring numbers differ in several ways, so that the first
+    /// few are a fair sample of all.
+    pub fn numbered(number: usize) -> Self {
+        let bit = |place: usize| number >> place & 1 == 1;
+        Self {
+            skipping: bit(0) ^ bit(1),
+            headland_first: bit(1) ^ bit(2) ^ bit(4),
+            from_left: bit(2) ^ bit(3),
+            against: bit(1),
+            clockwise: bit(3),
+        }
+    }
+}
+
+impl Tour {
+    /// One tour for each part of the field that cannot be reached from the others, longest first.
+    pub fn all(roadmap: &Roadmap, style: Style, thrift: Thrift) -> Vec<Self> {
+        let crew = roadmap.crew();
+        let facing = |plot: &Plot| match plot {
+            Plot::Lap(lap) if style.clockwise => Plot::Lap(lap.reversed()),
+            _ => plot.clone(),
+        };
+        let mut plots: Vec<Plot> = crew.plots.iter().map(facing).collect();
+        let mut tours = Vec::new();
+        while !plots.is_empty() && tours.len() < crew.members.len() + 8 {
+            let mut tour = Self::default();
+            plots = tour.visit(plots, roadmap, style, thrift);
+            tours.push(tour);
+        }
+        tours.sort_by(|a, b| b.work_m().total_cmp(&a.work_m()));
+        tours
+    }
+
+    /// The length of the passes without the links.
+    pub fn work_m(&self) -> f64 {
+        self.passes.iter().filter(|it| it.role != Role::Link).map(|it| it.path.length_m()).sum()
+    }
+
+    /// Always goes on to the nearest plot, and returns those that it cannot reach.
+    fn visit(
+        &mut self,
+        mut plots: Vec<Plot>,
+        roadmap: &Roadmap,
+        style: Style,
+        thrift: Thrift,
+    ) -> Vec<Plot> {
+        let rig = &roadmap.crew().rig;
+        let mut at = outset(&plots, style);
+        let mut unreached = Vec::new();
+        while let Some((next, entry)) = nearest(&plots, at, rig, style) {
+            let plot = plots.remove(next);
+            let mut passes = driven(&plot, entry, rig, style).into_iter();
+            if passes.next().is_some_and(|first| !self.append(first, roadmap, thrift)) {
+                unreached.push(plot);
+                continue;
+            }
+            for pass in passes {
+                if !self.append(pass.clone(), roadmap, thrift) {
+                    unreached.push(Plot::Block(vec![pass]));
+                }
+            }
+            at = self.passes.last().map_or(at, |pass| pass.path.end());
+        }
+        unreached
+    }
+
+    fn append(&mut self, pass: Pass, roadmap: &Roadmap, thrift: Thrift) -> bool {
+        let Some(last) = self.passes.last_mut() else {
+            self.passes.push(pass);
+            return true;
+        };
+        let Some(link) = Link::find(roadmap, &last.path, &pass.path, thrift) else { return false };
+        *last = last.slice(0.0, last.path.length_m() - link.cut_m);
+        self.trimmed_m += link.cut_m + link.skipped_m;
+        self.passes.push(Pass::link(link.path));
+        self.passes.push(pass.slice(link.skipped_m, pass.path.length_m()));
+        true
+    }
+}
+
+/// The start of the swath at one side of the field.
+fn outset(plots: &[Plot], style: Style) -> Pose {
+    let passes = || plots.iter().flat_map(Plot::passes);
+    let longest = passes()
+        .filter(|pass| pass.role == Role::Swath)
+        .max_by(|a, b| a.path.length_m().total_cmp(&b.path.length_m()));
+    let Some(axis) = longest.or(passes().next()).map(|pass| pass.path.start()) else {
+        return Pose::default();
+    };
+    let side = if style.from_left { -1.0 } else { 1.0 };
+    let left_m = |pass: &Pass| {
+        side * crate::path::seen_from(axis.at, axis.forward(), pass.path.start().at).y
+    };
+    let outermost = passes()
+        .filter(|pass| pass.role == Role::Swath || longest.is_none())
+        .min_by(|a, b| left_m(a).total_cmp(&left_m(b)));
+    outermost.map_or(axis, |Pass { path, .. }| match style.against {
+        true => about_face(path.end()),
+        false => path.start(),
+    })
+}
+
+/// The plot whose turn it is, and the nearest way into it.
+fn nearest(plots: &[Plot], from: Pose, rig: &Rig, style: Style) -> Option<(usize, Entry)> {
+    // Short laps, around obstacles, and touch-ups are done in passing.
+    let is_headland =
+        |plot: &Plot| matches!(plot, Plot::Lap(lap) if lap.path.length_m() > 25.0 * rig.circle_m());
+    let is_land = |plot: &Plot| plot.passes().len() > 1;
+    let is_due = |plot: &Plot| match style.headland_first {
+        true => !is_land(plot) || !plots.iter().any(is_headland),
+        false => !is_headland(plot) || !plots.iter().any(is_land),
+    };
+    let mut best: Option<(f64, usize, Entry)> = None;
+    for (number, plot) in plots.iter().enumerate().filter(|(_, plot)| is_due(plot)) {
+        for (entry, pose) in entries(plot, rig) {
+            let best_m = best.map_or(f64::INFINITY, |(best_m, ..)| best_m);
+            if distance_m(from.at, pose.at) < best_m
+                && let Some(curve) = Curve::between(from, pose, rig.radius_m).first()
+                && curve.length_m() + curve.turning_m() < best_m
+            {
+                best = Some((curve.length_m() + curve.turning_m(), number, entry));
+            }
+        }
+    }
+    best.map(|(_, number, entry)| (number, entry))
+}
+
+fn entries(plot: &Plot, rig: &Rig) -> Vec<(Entry, Pose)> {
+    match plot {
+        Plot::Lap(lap) => {
+            let samples = lap.path.samples(rig.radius_m);
+            samples.map(|(along_m, pose)| (Entry::Lap { along_m }, pose)).collect()
+        }
+        Plot::Block(passes) => {
+            let ends = passes.first().into_iter().chain(passes.last()).zip([false, true]);
+            let both_ways = |(Pass { path, .. }, from_last): (&Pass, bool)| {
+                [(false, path.start()), (true, about_face(path.end()))]
+                    .map(|(against, pose)| (Entry::Block { from_last, against }, pose))
+            };
+            ends.flat_map(both_ways).collect()
+        }
+    }
+}
+
+/// The passes of a plot in the order and the direction in which they are driven.
+fn driven(plot: &Plot, entry: Entry, rig: &Rig, style: Style) -> Vec<Pass> {
+    let passes = plot.passes();
+    match entry {
+        Entry::Lap { along_m } => {
+            passes.iter().map(|lap| Pass { path: lap.path.begun_at(along_m), ..*lap }).collect()
+        }
+        Entry::Block { from_last, against } => {
+            let stride =
+                if style.skipping { (2.0 * rig.radius_m / rig.swath_m).ceil() } else { 1.0 };
+            let pass = |(turn, lane): (usize, usize)| {
+                let pass = &passes[if from_last { passes.len() - 1 - lane } else { lane }];
+                if against == turn.is_multiple_of(2) { pass.reversed() } else { pass.clone() }
+            };
+            lane_order(passes.len(), stride as usize).into_iter().enumerate().map(pass).collect()
+        }
+    }
+}
+
+/// An order of lanes in which successive ones are at least a stride apart, where there are enough:
+/// they are taken in groups, alternately from the first and the second half of each.
+fn lane_order(count: usize, stride: usize) -> Vec<usize> {
+    let size = if stride > 1 { 2 * stride + 1 } else { 1 };
+    let groups = (count / size).max(1);
+    let group = |group: usize| {
+        let (first, end) = (group * count / groups, (group + 1) * count / groups);
+        let half = (end - first).div_ceil(2);
+        (0..end - first).map(move |turn| first + turn / 2 + turn % 2 * half)
+    };
+    (0..groups).flat_map(group).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn skipping_visits_every_lane_once_and_never_the_next_one() {
+        for count in 5..40 {
+            let mut order = lane_order(count, 2);
+            order.sort_unstable();
+            assert_eq!(order, (0..count).collect::<Vec<_>>());
+        }
+        assert_eq!(lane_order(10, 2), [0, 3, 1, 4, 2, 5, 8, 6, 9, 7]);
+    }
+
+    #[test]
+    fn no_two_numbers_are_the_same_style() {
+        for number in 0..Style::COUNT {
+            assert!((0..number).all(|other| Style::numbered(other) != Style::numbered(number)));
+        }
+    }
+}
