@@ -1,0 +1,251 @@
+//! From all that is known of one vehicle to its command.
+
+use std::mem::{Discriminant, discriminant};
+
+use headland_fleet::{Member, Mission};
+use headland_protocol::{
+    Action, Clearance, Command, Go, Id, Message, Unit, UnitState, VehicleState, WaitCause,
+};
+use headland_service::{Every, Instant, Outbox, seconds};
+
+use crate::clearance::Answer;
+use crate::hold::{Reason, unit_state};
+use crate::memory::{Cause, Kept};
+use crate::needs::Needs;
+use crate::remedy::Remedies;
+
+/// With the service's beat, this repeats a command at least twice a second.
+const REPEAT_S: f64 = 0.35;
+
+const CREEP_MPS: f64 = 0.3;
+
+/// How long leave to creep lasts.
+const CREEP_S: f64 = 60.0;
+
+/// A successor skips this many `seq`, and the state is saved before half as many are used.
+pub(crate) const SEQ_RESERVE: i64 = 1000;
+
+/// A successor waits this long for a first report, which tells whether the vehicle was stopped.
+const FIRST_REPORT_S: f64 = 1.1;
+
+/// What holds for every vehicle at one moment.
+#[derive(Clone, Copy)]
+pub(crate) struct Situation<'a> {
+    pub now: Instant,
+    pub mission: &'a Mission,
+    pub needs: &'a Needs,
+    /// Whether the mission is known not to be a leftover on the broker.
+    pub is_real: bool,
+    pub is_listening: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Control {
+    index: usize,
+    pub kept: Kept,
+    pub remedies: Remedies,
+    pub answer: Answer,
+    /// Set until its first report, if a predecessor may have stopped it and left no record.
+    pub may_inherit_stop: bool,
+    pub saved_seq: i64,
+    creep_ends: Instant,
+    sent: Option<(Instant, Discriminant<Action>)>,
+    told: Option<(UnitState, usize)>,
+    tell: Every,
+}
+
+impl Control {
+    pub fn new(now: Instant, index: usize, mut kept: Kept, may_inherit_stop: bool) -> Self {
+        let saved_seq = kept.seq;
+        // The calendar carries `seq` across replacements, and the store across a clock set back.
+        kept.seq = now.as_millis().max(if saved_seq > 0 { saved_seq + SEQ_RESERVE } else { 0 });
+        Self {
+            index,
+            may_inherit_stop: may_inherit_stop && kept.latches.is_empty(),
+            kept,
+            remedies: Remedies::default(),
+            answer: Answer::default(),
+            saved_seq,
+            creep_ends: Instant::ZERO,
+            sent: None,
+            told: None,
+            tell: Every::millis(1000),
+        }
+    }
+
+    /// Takes in a report, and says whether it shows a stop that nobody remembers.
+    pub fn hear(&mut self, member: &Member) -> bool {
+        let Some(report) = member.seen.as_ref().map(|seen| &seen.report) else { return false };
+        self.kept.seq = self.kept.seq.max(report.seq.unwrap_or(0));
+        std::mem::take(&mut self.may_inherit_stop) && report.state == VehicleState::Stopped
+    }
+
+    /// Lifts the latches that `lifts` names, or all, but for those whose alarm still stands.
+    pub fn resume(&mut self, lifts: Option<&[Id]>) {
+        self.kept.latches.retain(|latch| {
+            let stands =
+                matches!(&latch.cause, Cause::Alarm(it) if self.remedies.stop(it).is_some());
+            stands || lifts.is_some_and(|lifts| !lifts.contains(&latch.id))
+        });
+    }
+
+    pub fn allow_creep(&mut self, now: Instant) {
+        self.creep_ends = now + seconds(CREEP_S);
+    }
+
+    pub fn end_creep(&mut self) {
+        self.creep_ends = Instant::ZERO;
+    }
+
+    /// Sends the command if it has changed or is due, or if a fresh clearance renews a `go`.
+    pub fn decide(&mut self, at: Situation<'_>, is_renewed: bool, out: &mut Outbox) {
+        let member = &at.mission.members[self.index];
+        let wants_telling = self.tell.is_due(at.now);
+        let clearance = self.answer.current(at.now, member, at.mission.limits());
+        let mut reasons = self.reasons(at, member, clearance);
+        let has_cause_to_creep = reasons.iter().any(|reason| reason.yields_to_creep());
+        let creep_m = clearance.and_then(creep_until_m).filter(|_| {
+            at.now < self.creep_ends
+                && has_cause_to_creep
+                && reasons.iter().all(|reason| reason.yields_to_creep())
+        });
+        if creep_m.is_some() {
+            reasons.clear();
+        }
+
+        let (action, word) = match (reasons.iter().find(|it| it.stops()), reasons.first()) {
+            (Some(reason), _) => (Action::Stop, reason.word()),
+            (None, Some(reason)) => (Action::Pause, reason.word()),
+            (None, None) => self.go(at, member, clearance, creep_m),
+        };
+        let is_due = self.sent.is_none_or(|(sent, kind)| {
+            kind != discriminant(&action)
+                || at.now.since_s(sent) >= REPEAT_S
+                || is_renewed && matches!(action, Action::Go(_))
+        });
+        // A `pause` would wipe out the sign of a stop.
+        let is_premature = self.may_inherit_stop
+            && action == Action::Pause
+            && at.now.since_s(at.mission.since) < FIRST_REPORT_S;
+        let command = (is_due && !is_premature).then(|| (action, word.to_owned()));
+
+        let told = (unit_state(&reasons, member), reasons.len());
+        let unit = (wants_telling || self.told != Some(told)).then(|| Unit {
+            state: told.0,
+            holds: reasons.iter().map(|it| it.to_hold()).collect(),
+        });
+
+        self.told = Some(told);
+        if !has_cause_to_creep {
+            self.end_creep();
+        }
+        if let Some((action, word)) = command {
+            self.send(at.now, member, action, word, out);
+        }
+        if let Some(unit) = unit {
+            out.publish(Message::Unit(member.vehicle.id.clone(), unit));
+        }
+    }
+
+    pub fn send(
+        &mut self,
+        now: Instant,
+        member: &Member,
+        action: Action,
+        reason: String,
+        out: &mut Outbox,
+    ) {
+        if !member.vehicle.is_commanded() {
+            return;
+        }
+        self.kept.seq += 1;
+        self.sent = Some((now, discriminant(&action)));
+        let command = Command {
+            seq: self.kept.seq,
+            action,
+            reason,
+            restarts: Some(self.kept.restarts).filter(|&restarts| restarts > 0),
+            pressure_pct: self.remedies.pressure_pct(),
+        };
+        out.publish(Message::Command(member.vehicle.id.clone(), command));
+    }
+
+    fn go(
+        &self,
+        at: Situation<'_>,
+        member: &Member,
+        clearance: Option<&Clearance>,
+        creep_m: Option<f64>,
+    ) -> (Action, &str) {
+        let Some(clearance) = clearance else { return (Action::Pause, Reason::NoClearance.word()) };
+        let (max_speed_mps, word) = match (creep_m, self.remedies.slowdown()) {
+            (Some(_), _) => (Some(CREEP_MPS), "creep"),
+            (None, Some((share, code))) => (Some(share * member.top_speed_mps()), code),
+            (None, None) => (None, "clear"),
+        };
+        let lease_ms = (member.lease_s(at.mission.limits()) * 1e3) as i64;
+        let go = Go {
+            route: clearance.route.clone(),
+            until_m: creep_m.unwrap_or(clearance.until_m),
+            valid_until_ms: clearance.judged_ms + lease_ms,
+            max_speed_mps,
+        };
+        (Action::Go(go), word)
+    }
+
+    /// Every reason not to drive, the weightiest first.
+    fn reasons<'a>(
+        &'a self,
+        at: Situation<'a>,
+        member: &Member,
+        clearance: Option<&'a Clearance>,
+    ) -> Vec<Reason<'a>> {
+        let (mission, mut reasons) = (at.mission, Vec::new());
+        if !member.vehicle.is_commanded() {
+            return reasons;
+        }
+        if mission.status.phase.is_over() && at.is_real {
+            return vec![Reason::Over(mission.status.phase)];
+        }
+        if mission.is_retired(self.index) {
+            return vec![Reason::Retired];
+        }
+        reasons.extend(self.kept.latches.iter().map(|latch| match &latch.cause {
+            Cause::Alarm(code) => Reason::Latched(latch, self.remedies.stop(code)),
+            _ => Reason::Latched(latch, None),
+        }));
+        if !(at.is_real && mission.is_under_way(self.index)) {
+            reasons.push(Reason::NotStarted);
+        } else if member.vehicle.route.is_none() {
+            reasons.push(Reason::NoRoute);
+        }
+        let doubt = match &member.seen {
+            _ if member.is_silent(at.now, mission.limits()) => Some(Reason::VehicleSilent),
+            Some(seen) if seen.twin.is_some() => Some(Reason::DuplicateId),
+            Some(seen) if seen.is_manual() => Some(Reason::Manual),
+            Some(seen) if !seen.is_steady => Some(Reason::Unsteady),
+            _ => None,
+        };
+        reasons.extend(doubt);
+        reasons.extend(at.needs.silent(at.now).map(Reason::ServiceSilent));
+        reasons.extend(at.is_listening.then_some(Reason::Listening));
+        match clearance {
+            Some(clearance) => reasons.extend(clearance.wait.as_ref().map(Reason::Traffic)),
+            None if reasons.is_empty() => reasons.push(Reason::NoClearance),
+            None => {}
+        }
+        reasons.extend(self.remedies.pauses().map(Reason::Alarm));
+        let countdown = self.remedies.countdown(at.now);
+        reasons.extend(countdown.map(|(left_s, code)| Reason::Countdown(left_s, code)));
+        reasons
+    }
+}
+
+/// How far the collision service lets a vehicle creep.
+fn creep_until_m(clearance: &Clearance) -> Option<f64> {
+    match clearance.wait.as_ref().map(|wait| wait.cause) {
+        Some(WaitCause::VeryClose) => clearance.creep_until_m,
+        Some(_) => None,
+        None => Some(clearance.until_m),
+    }
+}

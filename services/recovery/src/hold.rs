@@ -1,0 +1,149 @@
+//! Every reason that there can be for a vehicle not to drive.
+
+use headland_fleet::Member;
+use headland_protocol::{Hold, Phase, UnitState, VehicleState, Wait, WaitCause, code};
+
+use crate::memory::{Cause, Latch};
+use crate::remedy::Remedy;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Reason<'a> {
+    Over(Phase),
+    Retired,
+    /// With the alarm that caused it, while that stands.
+    Latched(&'a Latch, Option<&'a Remedy>),
+    NotStarted,
+    NoRoute,
+    /// Recovery has only just connected, and alarms may stand that it has not heard yet.
+    Listening,
+    ServiceSilent(&'a str),
+    VehicleSilent,
+    DuplicateId,
+    Unsteady,
+    Manual,
+    Alarm(&'a Remedy),
+    NoClearance,
+    Traffic(&'a Wait),
+    Countdown(f64, &'a str),
+}
+
+impl<'a> Reason<'a> {
+    /// Whether it makes the command `stop` rather than `pause`.
+    pub fn stops(self) -> bool {
+        match self {
+            Self::Over(_) | Self::Retired => true,
+            Self::Latched(latch, _) => latch.cause != Cause::OperatorPause,
+            _ => false,
+        }
+    }
+
+    /// Whether driving on slowly is the way out of it.
+    pub fn yields_to_creep(self) -> bool {
+        match self {
+            Self::Latched(_, None) => false,
+            _ => [code::VERY_CLOSE, code::WRONG_POSITION].contains(&self.word()),
+        }
+    }
+
+    /// The `reason` of a command.
+    pub fn word(self) -> &'a str {
+        match self {
+            Self::Over(Phase::Completed) => code::MISSION_COMPLETED,
+            Self::Over(_) => "mission-aborted",
+            Self::Retired => "retired",
+            Self::Latched(latch, _) => match &latch.cause {
+                Cause::OperatorPause | Cause::OperatorStop => "operator",
+                Cause::Alarm(code) => code,
+                Cause::Shutdown(_) => "shutdown",
+                Cause::Inherited => "stopped-before",
+            },
+            Self::NotStarted => "not-started",
+            Self::NoRoute => "no-route",
+            Self::Listening => "starting-up",
+            Self::ServiceSilent(_) => "service-lost",
+            Self::VehicleSilent => "silent",
+            Self::DuplicateId => code::DUPLICATE_ID,
+            Self::Unsteady => "unsteady",
+            Self::Manual => "manual",
+            Self::Alarm(remedy) => &remedy.code,
+            Self::NoClearance => "no-clearance",
+            Self::Traffic(Wait { cause: WaitCause::VeryClose, .. }) => code::VERY_CLOSE,
+            Self::Traffic(_) => "traffic",
+            Self::Countdown(_, code) => code,
+        }
+    }
+
+    /// As the operator reads it.
+    pub fn to_hold(self) -> Hold {
+        let id = if let Self::Latched(latch, _) = self { Some(latch.id.clone()) } else { None };
+        Hold { id, reason: self.word().to_owned(), text: self.text() }
+    }
+
+    fn text(self) -> String {
+        match self {
+            Self::Over(phase) => format!("the mission is {}", phase.name()),
+            Self::Retired => "retired by the operator".into(),
+            Self::Latched(_, Some(remedy)) | Self::Alarm(remedy) => remedy.text.clone(),
+            Self::Latched(latch, None) => match &latch.cause {
+                Cause::OperatorPause => "paused by the operator".into(),
+                Cause::OperatorStop => "stopped by the operator".into(),
+                Cause::Alarm(code) => format!("stopped for {code}, which has cleared; send resume"),
+                Cause::Shutdown(_) => "stopped at the last shutdown; send start or resume".into(),
+                Cause::Inherited => "found stopped after a restart; send resume".into(),
+            },
+            Self::NotStarted => "waiting for start".into(),
+            Self::NoRoute => "it has no work in this mission".into(),
+            Self::Listening => "recovery is listening for standing alarms".into(),
+            Self::ServiceSilent(name) => format!("the {name} service is silent"),
+            Self::VehicleSilent => "it is not reporting".into(),
+            Self::DuplicateId => "two vehicles report under this id".into(),
+            Self::Unsteady => "waiting for its position and clock to settle".into(),
+            Self::Manual => "a person is driving it".into(),
+            Self::NoClearance => "its newest report has not been cleared for traffic".into(),
+            Self::Traffic(wait) => traffic_text(wait),
+            Self::Countdown(left_s, code) => {
+                format!("resuming in {:.0} s, after {code}", left_s.ceil())
+            }
+        }
+    }
+}
+
+fn traffic_text(wait: &Wait) -> String {
+    let other = wait.other.as_ref().map_or("another vehicle", |id| id.as_str());
+    match (wait.cause, &wait.other) {
+        (WaitCause::NoOrder, None) => "waiting for the order of passage to be settled".into(),
+        (WaitCause::NoOrder, Some(_)) => format!("waiting until {other} is known to stand still"),
+        (WaitCause::RightOfWay, _) => format!("giving way to {other}"),
+        (WaitCause::Blocked, _) => format!("blocked for good by {other}"),
+        (WaitCause::Obstacle, _) => format!("{other} is in its way"),
+        (WaitCause::Predicted, _) => format!("it would meet {other}"),
+        (WaitCause::VeryClose, _) => format!("very close to {other}"),
+    }
+}
+
+/// The paper's state of a unit, from its reasons to stand and what it reports.
+pub(crate) fn unit_state(reasons: &[Reason<'_>], member: &Member) -> UnitState {
+    let report = member.seen.as_ref().map(|seen| &seen.report);
+    let is_standing = report.is_none_or(|report| report.is_standing());
+    let obeyed = |done, doing| if is_standing { done } else { doing };
+    let any = |is_it: fn(&Reason<'_>) -> bool| reasons.iter().any(is_it);
+    if !member.vehicle.is_commanded() {
+        UnitState::Watched
+    } else if any(|reason| matches!(reason, Reason::Manual)) {
+        UnitState::Manual
+    } else if is_standing && report.is_some_and(|report| report.state == VehicleState::Finished) {
+        UnitState::Finished
+    } else if any(|reason| reason.stops()) {
+        obeyed(UnitState::Stopped, UnitState::Stopping)
+    } else if any(|reason| matches!(reason, Reason::Latched(..))) {
+        obeyed(UnitState::PausedByOperator, UnitState::PausingByOperator)
+    } else if any(|reason| matches!(reason, Reason::NotStarted | Reason::NoRoute)) {
+        UnitState::Ready
+    } else if any(|reason| !matches!(reason, Reason::Countdown(..))) {
+        obeyed(UnitState::PausedBySupervisorStage1, UnitState::PausingBySupervisor)
+    } else if !reasons.is_empty() {
+        obeyed(UnitState::PausedBySupervisorStage2, UnitState::PausingBySupervisor)
+    } else {
+        obeyed(UnitState::Resuming, UnitState::Moving)
+    }
+}

@@ -1,0 +1,87 @@
+//! What recovery keeps across restarts.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use headland_protocol::{Alarm, Id, VehicleId};
+use headland_service::Stored;
+use serde::{Deserialize, Serialize};
+
+/// How many requests are remembered, to ignore them when they come again.
+const MAX_REQUESTS: usize = 4096;
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Memory {
+    pub mission: Option<Id>,
+    pub vehicles: BTreeMap<VehicleId, Kept>,
+    /// Those that a strategy acts on. Not every source repeats its alarms.
+    pub alarms: Vec<Alarm>,
+    requests: VecDeque<Id>,
+}
+
+impl Stored for Memory {
+    const VERSION: u32 = 1;
+}
+
+impl Memory {
+    /// Whether a request is new; from now on it is not.
+    pub fn admit(&mut self, request: &Id) -> bool {
+        let is_new = !self.requests.contains(request);
+        if is_new {
+            self.requests.push_back(request.clone());
+        }
+        if self.requests.len() > MAX_REQUESTS {
+            self.requests.pop_front();
+        }
+        is_new
+    }
+}
+
+/// What is kept of one vehicle.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Kept {
+    pub seq: i64,
+    pub restarts: u32,
+    /// One for each cause, the newest.
+    pub latches: Vec<Latch>,
+}
+
+/// A hold that only the operator lifts.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Latch {
+    pub id: Id,
+    pub cause: Cause,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Cause {
+    OperatorPause,
+    OperatorStop,
+    /// The code of an alarm whose strategy is to stop.
+    Alarm(String),
+    /// The base station was shut down when the mission had been started so often.
+    Shutdown(u64),
+    /// The vehicle had been stopped, and nobody remembers why.
+    Inherited,
+}
+
+impl Kept {
+    /// Replaces any older latch of the same cause, so that a late `resume` cannot lift this one.
+    pub fn latch(&mut self, id: Id, cause: Cause) {
+        self.latches.retain(|latch| latch.cause != cause);
+        self.latches.push(Latch { id, cause });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_stored_version_opens_whole() {
+        let text = include_str!("../tests/stored/recovery-1.json");
+        let memory = Memory::from_text(text).unwrap();
+        assert_eq!(memory.vehicles.values().next().unwrap().latches.len(), 5);
+        assert_eq!(memory.to_text(), text.trim_end());
+    }
+}

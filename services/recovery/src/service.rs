@@ -1,0 +1,302 @@
+//! Routes each input to the vehicles that it concerns.
+
+use headland_fleet::{AlarmBoard, Fleet, News};
+use headland_protocol::{Action, Alarm, Filter, Id, Message, Phase, Request, RequestAction, Topic};
+use headland_service::{Boot, Every, Input, Instant, Outbox, Random, Service, StateError};
+
+use crate::control::{Control, SEQ_RESERVE, Situation};
+use crate::memory::{Cause, Kept, Memory};
+use crate::needs::Needs;
+use crate::strategy::Step;
+use crate::{Parting, Strategies};
+
+/// Standing alarms are repeated every two seconds.
+const LISTEN_S: f64 = 2.1;
+
+/// How many requests to pause or stop are kept while the mission is still unknown.
+const MAX_EARLY_REQUESTS: usize = 10_000;
+
+pub(crate) struct Recovery {
+    strategies: Strategies,
+    parting: Parting,
+    random: Random,
+    fleet: Fleet,
+    board: AlarmBoard,
+    needs: Needs,
+    memory: Memory,
+    /// One for each member of the mission.
+    controls: Vec<Control>,
+    early_requests: Vec<Request>,
+    /// The mission that was heard of before it started, so that nobody has commanded it before.
+    seen_planned: Option<Id>,
+    connected: Instant,
+    is_unsaved: bool,
+    beat: Every,
+}
+
+impl Recovery {
+    pub fn new(
+        boot: &mut Boot,
+        strategies: Strategies,
+        parting: Parting,
+    ) -> Result<Self, StateError> {
+        let memory: Memory = boot.restore()?.unwrap_or_default();
+        let mut board = AlarmBoard::default();
+        for alarm in &memory.alarms {
+            board.post(alarm);
+        }
+        Ok(Self {
+            needs: Needs::new(&strategies.needs),
+            strategies,
+            parting,
+            random: boot.random(),
+            fleet: Fleet::without_routes(),
+            board,
+            memory,
+            controls: Vec::new(),
+            early_requests: Vec::new(),
+            seen_planned: None,
+            connected: Instant::ZERO,
+            is_unsaved: false,
+            beat: Every::millis(125),
+        })
+    }
+
+    fn is_real(&self) -> bool {
+        self.fleet.mission().is_some_and(|mission| {
+            mission.is_confirmed || self.memory.mission.as_ref() == Some(&mission.plan.mission)
+        })
+    }
+
+    fn decide(
+        &mut self,
+        now: Instant,
+        whom: impl IntoIterator<Item = usize>,
+        is_renewed: bool,
+        out: &mut Outbox,
+    ) {
+        let Some(mission) = self.fleet.mission() else { return };
+        let is_listening = now.since_s(self.connected) < LISTEN_S;
+        let at =
+            Situation { now, mission, needs: &self.needs, is_real: self.is_real(), is_listening };
+        for index in whom {
+            let control = &mut self.controls[index];
+            if control.remedies.takes_restart(now) {
+                control.kept.restarts = control.kept.restarts.saturating_add(1);
+                self.is_unsaved = true;
+            }
+            control.decide(at, is_renewed, out);
+            self.is_unsaved |= control.kept.seq - control.saved_seq > SEQ_RESERVE / 2;
+        }
+    }
+
+    fn decide_all(&mut self, now: Instant, out: &mut Outbox) {
+        self.decide(now, 0..self.controls.len(), false, out);
+    }
+
+    fn begin(&mut self, now: Instant, out: &mut Outbox) {
+        let Some(mission) = self.fleet.mission() else { return };
+        let id = Some(&mission.plan.mission);
+        let is_stored = self.memory.mission.as_ref() == id;
+        let may_inherit_stop =
+            self.seen_planned.as_ref() != id && mission.status.phase == Phase::Running;
+        let control = |index: usize| {
+            let kept = self.memory.vehicles.get(mission.id(index)).cloned().unwrap_or_default();
+            let kept = if is_stored { kept } else { Kept { latches: Vec::new(), ..kept } };
+            Control::new(now, index, kept, may_inherit_stop)
+        };
+        self.controls = (0..mission.members.len()).map(control).collect();
+        if !is_stored && self.memory.mission.is_some() && mission.is_confirmed {
+            // They were about another mission. Those that still stand will be repeated.
+            self.board = AlarmBoard::default();
+        }
+        for alarm in self.board.standing().cloned().collect::<Vec<_>>() {
+            self.apply(now, &alarm, out);
+        }
+        for request in std::mem::take(&mut self.early_requests) {
+            self.obey(now, &request, out);
+        }
+        self.follow_status(now, out);
+    }
+
+    fn follow_status(&mut self, now: Instant, out: &mut Outbox) {
+        let starts = self.fleet.mission().map_or(0, |mission| mission.status.starts);
+        for control in &mut self.controls {
+            let is_outdated = |cause: &Cause| matches!(*cause, Cause::Shutdown(at) if at < starts);
+            control.kept.latches.retain(|latch| !is_outdated(&latch.cause));
+        }
+        self.is_unsaved = true;
+        self.decide_all(now, out);
+    }
+
+    /// Applies the strategy against an alarm that was raised or has changed, or ends it.
+    fn apply(&mut self, now: Instant, alarm: &Alarm, out: &mut Outbox) {
+        let Some(mission) = self.fleet.mission() else { return };
+        let (steps, everyone) = self.strategies.against(alarm);
+        let concerned: Vec<usize> = match everyone {
+            true => (0..self.controls.len()).collect(),
+            false => {
+                let named = alarm.vehicles.iter().chain(alarm.targets());
+                named.filter_map(|id| mission.index_of(id)).collect()
+            }
+        };
+        for &index in &concerned {
+            let is_target = everyone || alarm.targets().contains(mission.id(index));
+            let steps = if alarm.active && is_target { steps } else { &[] };
+            let control = &mut self.controls[index];
+            control.remedies.apply(now, alarm, steps);
+            if steps.contains(&Step::Stop {}) {
+                control.kept.latch(alarm.id.clone(), Cause::Alarm(alarm.code.clone()));
+            }
+        }
+        self.is_unsaved |= !steps.is_empty() && (everyone || !alarm.targets().is_empty());
+        self.decide(now, concerned, false, out);
+    }
+
+    fn obey(&mut self, now: Instant, request: &Request, out: &mut Outbox) {
+        use RequestAction::{Creep, Pause, Resume, Stop};
+        let Some(mission) = self.fleet.mission() else {
+            if matches!(request.action, Pause | Stop)
+                && self.early_requests.len() < MAX_EARLY_REQUESTS
+            {
+                self.early_requests.push(request.clone());
+            }
+            return;
+        };
+        let concerned = match request.vehicle.as_ref().map(|id| mission.index_of(id)) {
+            Some(Some(index)) => index..index + 1,
+            Some(None) => {
+                return out.drop_message(Topic::Request, "no such vehicle is in the mission");
+            }
+            None if request.action == Creep => {
+                return out.drop_message(Topic::Request, "creep must name a vehicle");
+            }
+            None => 0..self.controls.len(),
+        };
+        let id = Boot::new_id(&mut self.random);
+        for control in &mut self.controls[concerned.clone()] {
+            match request.action {
+                Pause | Stop => {
+                    let is_stop = request.action == Stop;
+                    let cause = if is_stop { Cause::OperatorStop } else { Cause::OperatorPause };
+                    control.kept.latch(id.clone(), cause);
+                    control.end_creep();
+                }
+                Resume => control.resume(request.lifts.as_deref()),
+                Creep => control.allow_creep(now),
+                _ => return,
+            }
+        }
+        self.is_unsaved = true;
+        self.decide(now, concerned, false, out);
+    }
+
+    fn hear(&mut self, now: Instant, message: &Message, out: &mut Outbox) {
+        for change in self.board.hear(message, out) {
+            self.apply(now, change.alarm(), out);
+        }
+        match message {
+            Message::Clearance(vehicle, clearance) => {
+                let Some(mission) = self.fleet.mission() else { return };
+                let Some(index) = mission.index_of(vehicle) else { return };
+                let member = &mission.members[index];
+                if self.controls[index].answer.hear(now, clearance, member, mission.limits()) {
+                    self.decide(now, [index], true, out);
+                }
+            }
+            Message::Request(request) if self.memory.admit(&request.id) => {
+                self.obey(now, request, out);
+            }
+            Message::Health(service, health) if self.needs.hear(now, service, health) => {
+                self.decide_all(now, out);
+            }
+            Message::Status(status) if status.phase == Phase::Planned => {
+                self.seen_planned = Some(status.mission.clone());
+            }
+            _ => {}
+        }
+    }
+
+    fn see(&mut self, now: Instant, index: usize, out: &mut Outbox) {
+        let Some(member) = self.fleet.mission().map(|mission| &mission.members[index]) else {
+            return;
+        };
+        if self.controls[index].hear(member) {
+            self.controls[index].kept.latch(Boot::new_id(&mut self.random), Cause::Inherited);
+            self.is_unsaved = true;
+        }
+        if member.seen.as_ref().is_some_and(|seen| !seen.is_steady || seen.is_manual()) {
+            self.decide(now, [index], false, out);
+        }
+    }
+
+    fn part(&mut self, now: Instant, out: &mut Outbox) {
+        let Some(mission) = self.fleet.mission() else { return };
+        let id = Boot::new_id(&mut self.random);
+        for (control, member) in self.controls.iter_mut().zip(&mission.members) {
+            if self.parting == Parting::Stop {
+                control.kept.latch(id.clone(), Cause::Shutdown(mission.status.starts));
+            }
+            let is_stopped = control.kept.latches.iter().any(|it| it.cause != Cause::OperatorPause);
+            let action = if is_stopped { Action::Stop } else { Action::Pause };
+            control.send(now, member, action, "shutdown".into(), out);
+        }
+        self.is_unsaved = true;
+    }
+
+    /// A leftover mission on the broker must not overwrite what is stored of the real one.
+    fn save(&mut self, out: &mut Outbox) {
+        let Some(mission) = self.fleet.mission().filter(|_| self.is_real()) else { return };
+        self.is_unsaved = false;
+        self.memory.mission = Some(mission.plan.mission.clone());
+        let kept = self.controls.iter_mut().enumerate().map(|(index, control)| {
+            control.saved_seq = control.kept.seq;
+            (mission.id(index).clone(), control.kept.clone())
+        });
+        self.memory.vehicles = kept.collect();
+        let is_acted_on = |alarm: &&Alarm| match self.strategies.against(alarm) {
+            ([], _) => false,
+            (_, everyone) => everyone || !alarm.targets().is_empty(),
+        };
+        self.memory.alarms = self.board.standing().filter(is_acted_on).cloned().collect();
+        out.save(&self.memory);
+    }
+}
+
+impl Service for Recovery {
+    fn subscriptions(&self) -> Vec<Filter> {
+        use Filter::{
+            BasicAlarms, Clearances, FleetAlarms, Health, Requests, Telemetry, UnitAlarms,
+        };
+        // Every level, so that a dead aggregator hides nothing.
+        let alarms = [BasicAlarms, UnitAlarms, FleetAlarms];
+        self.fleet
+            .subscriptions([Telemetry, Clearances, Requests, Health].into_iter().chain(alarms))
+    }
+
+    fn handle(&mut self, now: Instant, input: Input<'_>, out: &mut Outbox) {
+        let is_request = matches!(input, Input::Message(Message::Request(_)));
+        match self.fleet.handle(now, input, out) {
+            Some(News::Mission) => self.begin(now, out),
+            Some(News::Status) => self.follow_status(now, out),
+            Some(News::Sighting(index)) => self.see(now, index, out),
+            None => {}
+        }
+        let is_beat = matches!(input, Input::Deadline) && self.beat.is_due(now);
+        match input {
+            Input::Connected => self.connected = now,
+            Input::Message(message) => self.hear(now, message, out),
+            Input::Deadline if is_beat => self.decide_all(now, out),
+            Input::Shutdown => self.part(now, out),
+            _ => {}
+        }
+        // Writing the state takes time in proportion to the fleet, so alarms share a beat's save.
+        if self.is_unsaved && (is_beat || is_request || matches!(input, Input::Shutdown)) {
+            self.save(out);
+        }
+    }
+
+    fn next_deadline(&self) -> Option<Instant> {
+        Some(self.beat.next().min(self.fleet.next_deadline()))
+    }
+}
