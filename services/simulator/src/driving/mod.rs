@@ -1,0 +1,10 @@
+//! How a tractor gets along its route: the line, the speeds, the machine and its autopilot.
+
+mod autopilot;
+mod chassis;
+mod guide;
+mod pace;
+mod piece;
+
+pub use autopilot::{Autopilot, Leave};
+pub use chassis::Chassis;
