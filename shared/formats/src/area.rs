@@ -5,6 +5,7 @@ use std::path::Path;
 use geo::orient::Direction;
 use geo::{Centroid, Coord, GeodesicArea, LineString, Orient, Polygon};
 use headland_geometry::LatLon;
+use serde::Serialize;
 
 use crate::content::{self, Content, DrawnPolygon, Purpose, label, wrap_deg};
 use crate::error::{listed, quoted};
@@ -12,7 +13,7 @@ use crate::repair::{Repair, repair};
 use crate::{Error, read};
 
 /// A valid polygon. Its rings are closed: the outer one anticlockwise, the holes clockwise.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Area {
     /// What the file calls it.
     pub name: Option<String>,
@@ -44,7 +45,7 @@ impl Area {
 }
 
 /// A straight guidance line, or AB line: the direction of the crop's rows.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Guidance {
     /// What the file calls it.
     pub name: Option<String>,
@@ -55,15 +56,20 @@ pub struct Guidance {
 }
 
 /// The polygons of one file.
-#[derive(Debug, Clone, PartialEq)]
+///
+/// Serialised, it is the ground alone: the same whatever the file's path, encoding or layout, and so
+/// fit to hash.
+#[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Areas {
     /// In file order.
     pub areas: Vec<Area>,
     /// What was repaired, left out or assumed. Each names the file.
+    #[serde(skip)]
     pub warnings: Vec<String>,
     /// The guidance lines in the same file.
     pub guidance: Vec<Guidance>,
     /// One for each area.
+    #[serde(skip)]
     pub(crate) origins: Vec<Origin>,
 }
 

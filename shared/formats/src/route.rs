@@ -5,6 +5,7 @@ use std::path::Path;
 
 use geo::{Distance, Geodesic, Point};
 use headland_geometry::LatLon;
+use serde::Serialize;
 
 use crate::content::{self, DrawnLine, Purpose, label};
 use crate::error::{listed, quoted};
@@ -13,12 +14,13 @@ use crate::{Error, read};
 /// Lines whose ends are closer than this continue one another.
 const JOIN_M: f64 = 0.5;
 
-/// The points of a route in driving order.
-#[derive(Debug, Clone, PartialEq)]
+/// The points of a route in driving order. Serialised, it is the points alone, and so fit to hash.
+#[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct DrawnRoute {
     /// At least two, and no two neighbours the same.
     pub points: Vec<LatLon>,
     /// What was left out or assumed. Each names the file.
+    #[serde(skip)]
     pub warnings: Vec<String>,
 }
 
