@@ -1,0 +1,247 @@
+//! One run of the service. Nothing that could move a vehicle is said before it is on disk.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use headland_protocol::{
+    Alarm, Message, Phase, Request, RequestAction, Resend, Status, Telemetry, Topic, VehicleId,
+    code,
+};
+use headland_service::{Every, Input, Instant, Outbox, Ticket};
+
+use super::Options;
+use super::delivery::{Delivery, Receipt};
+use super::state::{Event, State};
+
+/// Forgetting the oldest status that waits for the disk only delays it until a newer one is there.
+const MAX_UNSAVED: usize = 16;
+const UNKNOWN: &str = "the vehicle is not in the mission";
+
+pub(super) struct Life {
+    state: State,
+    /// What the bus is told. `None` until the plan is on disk.
+    told: Option<Status>,
+    unsaved: VecDeque<(Ticket, Status)>,
+    plan: Delivery,
+    receipts: BTreeMap<VehicleId, Receipt>,
+    /// Who must still report, while the service is to start the mission by itself.
+    awaited: Option<BTreeSet<VehicleId>>,
+    beat: Every,
+}
+
+impl Life {
+    pub fn new(state: State, options: Options) -> Self {
+        let ids = || state.planned.plan.vehicles.iter().map(|vehicle| vehicle.id.clone());
+        let active = ids().filter(|id| !state.status.retired.contains(id));
+        Self {
+            told: None,
+            unsaved: VecDeque::new(),
+            plan: Delivery::default(),
+            receipts: ids().map(|id| (id, Receipt::default())).collect(),
+            awaited: options.start.then(|| active.collect()),
+            beat: Every::millis(1000),
+            state,
+        }
+    }
+
+    pub fn resumed(state: State, options: Options) -> Self {
+        Self { told: Some(state.status.clone()), ..Self::new(state, options) }
+    }
+
+    pub fn next_deadline(&self) -> Instant {
+        self.beat.next()
+    }
+
+    pub fn handle(&mut self, now: Instant, input: Input<'_>, out: &mut Outbox) {
+        if self.told.is_none() && self.unsaved.is_empty() {
+            self.save(out);
+        }
+        match input {
+            Input::Connected => self.say_everything(now, out),
+            Input::Saved(ticket) => self.saved(now, ticket, out),
+            Input::Deadline if self.beat.is_due(now) => self.beat(now, out),
+            Input::Message(Message::Request(request)) => self.request(request, out),
+            Input::Message(Message::Resend(resend)) => self.resend(now, resend, out),
+            Input::Message(Message::Telemetry(id, report)) => self.report(id, report, out),
+            Input::Message(Message::FleetAlarm(_, alarm)) => self.alarm(alarm, out),
+            Input::Retained(Message::Request(request)) => drop(self.state.note(&request.id)),
+            Input::Retained(Message::Status(status)) => self.recall(status, out),
+            _ => {}
+        }
+    }
+
+    fn request(&mut self, request: &Request, out: &mut Outbox) {
+        let vehicle = request.vehicle.as_ref();
+        if !self.state.note(&request.id) {
+            return;
+        }
+        if let Some(id) = vehicle.filter(|id| !self.receipts.contains_key(id)) {
+            return out.drop_message(Topic::Request, format_args!("{id}: {UNKNOWN}"));
+        }
+        let event = match (request.action, vehicle) {
+            (RequestAction::Start, _) => Event::Start(vehicle),
+            (RequestAction::Retire, Some(id)) => Event::Retire(id),
+            (RequestAction::Retire, None) => {
+                return out.drop_message(Topic::Request, "retire must name a vehicle");
+            }
+            (RequestAction::Abort, _) => Event::Abort,
+            _ => return,
+        };
+        self.apply(event, out);
+        match event {
+            Event::Start(None) => self.awaited = None,
+            Event::Retire(id) => self.stop_awaiting(id, out),
+            _ => {}
+        }
+    }
+
+    fn report(&mut self, id: &VehicleId, report: &Telemetry, out: &mut Outbox) {
+        let Some(receipt) = self.receipts.get_mut(id) else {
+            return out.drop_message(Topic::Telemetry(id.clone()), UNKNOWN);
+        };
+        let planned = self.state.planned.routes.get(id).map(|route| &route.id);
+        receipt.report(report.route.as_ref(), planned);
+        self.stop_awaiting(id, out);
+    }
+
+    fn stop_awaiting(&mut self, id: &VehicleId, out: &mut Outbox) {
+        let is_last = |awaited: &mut BTreeSet<_>| awaited.remove(id) && awaited.is_empty();
+        let has_fleet = self.state.status.retired.len() < self.receipts.len();
+        if self.awaited.take_if(is_last).is_some() && has_fleet {
+            self.apply(Event::Start(None), out);
+        }
+    }
+
+    fn alarm(&mut self, alarm: &Alarm, out: &mut Outbox) {
+        let status = &self.state.status;
+        let is_ours = alarm.subject.as_deref().is_none_or(|it| it == status.mission.as_str());
+        if alarm.active && is_ours && status.phase == Phase::Running {
+            match alarm.code.as_str() {
+                code::MISSION_COMPLETED => self.apply(Event::Complete, out),
+                code::MISSION_INCOMPLETE => self.apply(Event::Abort, out),
+                _ => {}
+            }
+        }
+    }
+
+    /// An abort is said before it is saved, so after a crash the broker may know more than the disk.
+    fn recall(&mut self, heard: &Status, out: &mut Outbox) {
+        let own = &mut self.state.status;
+        if heard.mission == own.mission && heard.phase == Phase::Aborted && !own.phase.is_over() {
+            own.revision = own.revision.max(heard.revision.min(u64::from(u32::MAX)));
+            self.apply(Event::Abort, out);
+        }
+    }
+
+    fn apply(&mut self, event: Event, out: &mut Outbox) {
+        let status = self.state.after(event);
+        if status == self.state.status {
+            return;
+        }
+        if status.phase != self.state.status.phase {
+            tracing::info!("the mission is {}", status.phase.name());
+        }
+        self.state.status = status;
+        self.save(out);
+        if self.state.status.phase == Phase::Aborted && self.told.is_some() {
+            // A stop never waits for the disk, and no earlier status may follow it.
+            self.unsaved.clear();
+            self.told = Some(self.state.status.clone());
+            self.say_status(out);
+        }
+    }
+
+    fn save(&mut self, out: &mut Outbox) {
+        if self.unsaved.len() == MAX_UNSAVED {
+            self.unsaved.pop_front();
+        }
+        self.unsaved.push_back((out.save(&self.state), self.state.status.clone()));
+    }
+
+    fn saved(&mut self, now: Instant, ticket: Ticket, out: &mut Outbox) {
+        let safe = self.unsaved.partition_point(|(waiting, _)| *waiting <= ticket);
+        let Some((_, status)) = self.unsaved.drain(..safe).next_back() else { return };
+        let is_aborted = self.state.status.phase == Phase::Aborted;
+        match self.told.replace(if is_aborted { self.state.status.clone() } else { status }) {
+            None => self.say_everything(now, out),
+            Some(_) => self.say_status(out),
+        }
+    }
+
+    fn resend(&mut self, now: Instant, resend: &Resend, out: &mut Outbox) {
+        if resend.plan {
+            self.plan.ask();
+            if self.plan.is_due(now) {
+                self.say_plan(now, out);
+            }
+        }
+        for id in &resend.routes {
+            match self.receipts.get_mut(id) {
+                Some(receipt) => {
+                    receipt.delivery.ask();
+                    if self.told.is_some() && receipt.delivery.is_due(now) {
+                        say_route(&self.state, id, &mut receipt.delivery, now, out);
+                    }
+                }
+                None => out.drop_message(Topic::Resend, format_args!("{id}: {UNKNOWN}")),
+            }
+        }
+    }
+
+    fn beat(&mut self, now: Instant, out: &mut Outbox) {
+        let Some(told) = &self.told else { return };
+        for vehicle in &self.state.planned.plan.vehicles {
+            let Some(receipt) = self.receipts.get_mut(&vehicle.id) else { continue };
+            if vehicle.is_commanded()
+                && !told.phase.is_over()
+                && !told.retired.contains(&vehicle.id)
+            {
+                receipt.chase(now);
+            }
+            if receipt.delivery.is_due(now) {
+                say_route(&self.state, &vehicle.id, &mut receipt.delivery, now, out);
+            }
+        }
+        if self.plan.is_due(now) {
+            self.say_plan(now, out);
+        }
+        self.say_status(out);
+    }
+
+    fn say_everything(&mut self, now: Instant, out: &mut Outbox) {
+        if self.told.is_some() {
+            self.say_plan(now, out);
+            for (id, receipt) in &mut self.receipts {
+                say_route(&self.state, id, &mut receipt.delivery, now, out);
+            }
+            self.say_status(out);
+        }
+    }
+
+    /// An empty script is said too: it replaces the one that the broker kept from another mission.
+    fn say_plan(&mut self, now: Instant, out: &mut Outbox) {
+        if self.told.is_some() {
+            out.publish(Message::Plan(self.state.planned.plan.clone()));
+            out.publish(Message::Script(self.state.planned.script.clone()));
+            self.plan.sent(now);
+        }
+    }
+
+    fn say_status(&self, out: &mut Outbox) {
+        if let Some(status) = &self.told {
+            out.publish(Message::Status(status.clone()));
+        }
+    }
+}
+
+fn say_route(
+    state: &State,
+    id: &VehicleId,
+    delivery: &mut Delivery,
+    now: Instant,
+    out: &mut Outbox,
+) {
+    if let Some(route) = state.planned.routes.get(id) {
+        out.publish(Message::Route(id.clone(), route.clone()));
+    }
+    delivery.sent(now);
+}
