@@ -1,0 +1,138 @@
+//! How a process is set up: defaults, then a file, then the environment, then flags.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use figment::Figment;
+use figment::providers::{Env, Format, Serialized, Toml};
+use figment::value::{Dict, Value};
+use headland_protocol::Site;
+use serde::{Deserialize, Serialize};
+
+use crate::{BrokerUrl, Error, logging, url};
+
+const DEFAULTS: &str = include_str!("../../../configs/headland.toml");
+const USUAL_FILE: &str = "headland.toml";
+const PREFIX: &str = "HEADLAND_";
+const KEYS: [&str; 7] = ["site", "listen", "broker", "console", "data", "configs", "log"];
+const FOLDER_KEYS: [&str; 2] = ["data", "configs"];
+const MAX_FILE_BYTES: u64 = 1024 * 1024;
+
+/// What belongs to the base station rather than to a mission.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Settings {
+    /// The farm's name in every topic.
+    pub site: Site,
+    /// `HOST:PORT` of the embedded broker.
+    pub listen: String,
+    /// An outside broker to use instead.
+    pub broker: Option<BrokerUrl>,
+    /// `HOST:PORT` of the operator's page.
+    pub console: String,
+    /// The folder for state and recordings.
+    pub data: PathBuf,
+    /// A folder of the user's own tables.
+    pub configs: Option<PathBuf>,
+    /// The filter for [`init_tracing`](crate::init_tracing).
+    pub log: String,
+}
+
+impl Settings {
+    /// Merges the defaults, `file` (or else `./headland.toml`, if there), `HEADLAND_*` and `flags`,
+    /// each above the one before. Flags that are `None`, or name no setting, are passed over.
+    pub fn load(file: Option<&Path>, flags: &impl Serialize) -> Result<Self, Error> {
+        let file = file.or(Some(Path::new(USUAL_FILE)).filter(|usual| usual.exists()));
+        let mut given = file.map(from_file).transpose()?.unwrap_or_default();
+        given.extend(from_environment());
+        given.extend(from_flags(flags)?);
+
+        let mut figment = Figment::from(Toml::string(DEFAULTS));
+        let mut settings = extract(&figment, "the defaults")?;
+        // One value at a time, so that an error is laid at the door of the right one.
+        for Given { origin, key, value } in given {
+            figment = figment.merge(Serialized::default(&key, value));
+            settings = extract(&figment, &origin)?;
+        }
+        Ok(settings)
+    }
+
+    fn check(&self) -> Result<(), String> {
+        for address in [&self.listen, &self.console] {
+            let port =
+                url::host_and_port(address).and_then(|(_, port)| port.ok_or("it has no port"));
+            port.map_err(|cause| format!("{address:?} is not HOST:PORT: {cause}"))?;
+        }
+        logging::parse_filter(&self.log).map(drop)
+    }
+}
+
+/// One value, and where the user wrote it.
+struct Given {
+    origin: String,
+    key: String,
+    value: Value,
+}
+
+fn mistake(origin: impl ToString, cause: impl ToString) -> Error {
+    Error::Setting { origin: origin.to_string(), cause: cause.to_string() }
+}
+
+fn extract(figment: &Figment, origin: &str) -> Result<Settings, Error> {
+    let settings: Settings = figment.extract().map_err(|error| mistake(origin, error.kind))?;
+    settings.check().map_err(|cause| mistake(origin, cause))?;
+    Ok(settings)
+}
+
+fn from_file(path: &Path) -> Result<Vec<Given>, Error> {
+    let mut text = String::new();
+    let read =
+        File::open(path).and_then(|it| it.take(MAX_FILE_BYTES + 1).read_to_string(&mut text));
+    if read.map_err(Error::file(path, "read the settings"))? as u64 > MAX_FILE_BYTES {
+        return Err(mistake(path.display(), format!("it is larger than {MAX_FILE_BYTES} bytes")));
+    }
+    let table: Dict = Toml::from_str(&text)
+        .map_err(|error| mistake(path.display(), error.to_string().trim_end()))?;
+    let given = |(key, mut value): (String, Value)| {
+        if !KEYS.contains(&key.as_str()) {
+            return Err(mistake(path.display(), unknown(&key)));
+        }
+        if FOLDER_KEYS.contains(&key.as_str())
+            && let (Some(base), Some(folder)) = (path.parent(), value.as_str())
+        {
+            let beside_the_file = Value::serialize(base.join(folder));
+            value = beside_the_file.map_err(|error| mistake(path.display(), error.kind))?;
+        }
+        Ok(Given { origin: format!("{}: {key}", path.display()), key, value })
+    };
+    table.into_iter().map(given).collect()
+}
+
+fn unknown(key: &str) -> String {
+    let distance = |known: &&str| strsim::damerau_levenshtein(key, known);
+    match KEYS.into_iter().min_by_key(distance).filter(|nearest| distance(nearest) <= 2) {
+        Some(nearest) => format!("unknown key {key:?}; did you mean {nearest:?}?"),
+        None => format!("unknown key {key:?}; the keys are {}", KEYS.join(", ")),
+    }
+}
+
+/// Every setting is text, so a site named `42` must not be read as a number. An empty variable
+/// counts as unset, as container files often leave one.
+fn from_environment() -> Vec<Given> {
+    let variables = Env::prefixed(PREFIX).only(&KEYS);
+    let set = variables.iter().filter(|(_, text)| !text.is_empty());
+    set.map(|(key, text)| Given {
+        origin: format!("{PREFIX}{}", key.as_str().to_uppercase()),
+        key: key.as_str().to_lowercase(),
+        value: text.into(),
+    })
+    .collect()
+}
+
+fn from_flags(flags: &impl Serialize) -> Result<Vec<Given>, Error> {
+    let flags = Value::serialize(flags).map_err(|error| mistake("the flags", error.kind))?;
+    let flags = flags.into_dict().unwrap_or_default().into_iter();
+    let set =
+        flags.filter(|(key, value)| KEYS.contains(&key.as_str()) && value.to_empty().is_none());
+    Ok(set.map(|(key, value)| Given { origin: format!("--{key}"), key, value }).collect())
+}
