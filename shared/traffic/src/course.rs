@@ -4,15 +4,16 @@ use std::sync::Arc;
 
 use geo::Coord;
 use headland_geometry::{Footprint, Route};
-
-/// The longest cell. Shorter ones let vehicles follow more closely, and take longer to schedule.
-const CELL_M: f64 = 0.5;
+use serde::{Deserialize, Serialize};
 
 /// How far reported progress may be from the truth, or a vehicle from where it meant to stop.
 pub(crate) const TOLERANCE_M: f64 = 0.1;
 
-/// Longer routes are refused, which bounds the time and memory that a mistyped point can cost.
-const LONGEST_ROUTE_M: f64 = 5e6;
+/// No length or coordinate reaches this, so every cell has a number and none is lost in rounding.
+const LONGEST_M: f64 = 2e7;
+
+/// No route takes this long, so sums of times stay finite.
+const LONGEST_S: f64 = 1e9;
 
 /// A vehicle on a known route.
 #[derive(Debug, Clone)]
@@ -26,6 +27,7 @@ pub struct Mover {
     /// Kept clear all around the footprint, so two vehicles stay the sum of their margins apart.
     pub margin_m: f64,
     /// Granted `u`, it stops anywhere from `u - stop_band_m` to `u`, but reaches the route's end.
+    /// Its reports may be up to 0.1 m out on top of that, there too.
     pub stop_band_m: f64,
 }
 
@@ -38,8 +40,29 @@ impl Mover {
             self.margin_m,
             self.stop_band_m,
         ]);
-        lengths_m.all(|length_m| (0.0..LONGEST_ROUTE_M).contains(&length_m))
-            && self.route.length_m() < LONGEST_ROUTE_M
+        let start = self.route.points()[0].at;
+        lengths_m.all(|length_m| (0.0..LONGEST_M).contains(&length_m))
+            && start.x.hypot(start.y) + self.route.length_m() < LONGEST_M
+            && self.route.duration_s() < LONGEST_S
+    }
+}
+
+/// How finely routes are cut. Fine cells find a way through tighter places, with more work.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Grain {
+    Coarse,
+    Fine,
+}
+
+impl Grain {
+    /// Cells are at least this long. It is more than [`TOLERANCE_M`], so a vehicle that has parked
+    /// is seen in its last cell.
+    fn cell_m(self) -> f64 {
+        match self {
+            Grain::Coarse => 0.5,
+            Grain::Fine => 0.125,
+        }
     }
 }
 
@@ -58,10 +81,11 @@ pub(crate) struct Course {
 }
 
 impl Course {
-    pub fn new(mover: &Mover) -> Self {
-        let cells = (mover.route.length_m() / CELL_M).ceil();
+    pub fn new(mover: &Mover, grain: Grain) -> Self {
+        let cells = (mover.route.length_m() / grain.cell_m()).floor().max(1.0);
         let cell_m = mover.route.length_m() / cells;
-        let lag = ((mover.stop_band_m + TOLERANCE_M) / cell_m).ceil().min(cells) as Cell;
+        // Rounding up even a whole number keeps the worst stop clear of a cell's very edge.
+        let lag = ((mover.stop_band_m + TOLERANCE_M) / cell_m + 1e-6).ceil().min(cells) as Cell;
         Self { mover: mover.clone(), last: cells as Cell - 1, lag, cell_m }
     }
 

@@ -6,10 +6,13 @@
 //!
 //! There is no I/O, clock or randomness here. `docs/right-of-way.md` explains the scheme.
 
+mod budget;
 mod conflict;
 mod course;
 mod ledger;
 mod overlap;
+mod passages;
+mod patches;
 mod refusal;
 mod rehearsal;
 mod schedule;

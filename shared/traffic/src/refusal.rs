@@ -31,6 +31,8 @@ pub enum Cause {
     SearchExhausted,
     /// A size, margin, position or route length is negative, absurd, missing or not a number.
     BadMeasure,
+    /// The routes are too long, or overlap too much, for the bounds on time and memory.
+    TooLarge,
 }
 
 impl fmt::Display for Cause {
@@ -42,6 +44,7 @@ impl fmt::Display for Cause {
             Cause::Deadlock => "would end up waiting for each other, whoever goes first",
             Cause::SearchExhausted => "would block each other in every order that was tried",
             Cause::BadMeasure => "cannot be scheduled with a size or position that is out of range",
+            Cause::TooLarge => "cannot be scheduled: the routes are too long or overlap too often",
         })
     }
 }

@@ -10,7 +10,9 @@ use crate::site::Site;
 use crate::standing::Standing;
 
 /// The bound on a search for any safe orders, in passages and gates looked at.
-pub(crate) const SEARCH_WORK: u64 = 20_000_000;
+pub(crate) fn search_work(site: &Site) -> u64 {
+    10_000_000 + 200 * site.conflicts.len() as u64
+}
 
 /// The bound on all attempts to wait less.
 const IMPROVEMENT_WORK: u64 = 1_000_000;
@@ -38,8 +40,8 @@ impl Schedule {
     /// Schedules vehicles that stand at the starts of their routes. The same movers always get the
     /// same schedule.
     pub fn find(movers: &[Mover]) -> Result<Self, Refusal> {
-        let (site, fleet) = (Site::survey(movers)?, vec![Standing::default(); movers.len()]);
-        let orders = Orders::find(&site, &fleet)?;
+        let fleet = vec![Standing::default(); movers.len()];
+        let (site, orders) = Site::solve(movers, |site| Orders::find(site, &fleet))?;
         Ok(Self { site, fleet, orders })
     }
 
@@ -62,10 +64,10 @@ impl Orders {
     pub fn find(site: &Site, fleet: &[Standing]) -> Result<Self, Refusal> {
         let mut planner = Planner { site, fleet, forced: forced_leaders(site, fleet)?, work: 0 };
         let mut preferred = BTreeMap::new();
-        let orders = match planner.attempt(&preferred, SEARCH_WORK) {
+        let orders = match planner.attempt(&preferred, search_work(site)) {
             Err(refusal) if refusal.cause == Cause::SearchExhausted => {
                 preferred = planner.pecking_order();
-                planner.attempt(&preferred, SEARCH_WORK)?
+                planner.attempt(&preferred, search_work(site))?
             }
             outcome => outcome?,
         };
@@ -138,12 +140,16 @@ impl Planner<'_> {
             leaders_left[follower] += 1;
             followers[leader].push(follower);
         }
-        let mut ranks = vec![usize::MAX; self.fleet.len()];
-        for rank in 0..ranks.len() {
-            let unranked = (0..ranks.len()).filter(|&vehicle| ranks[vehicle] == usize::MAX);
-            if let Some(next) = unranked.min_by_key(|&vehicle| leaders_left[vehicle]) {
-                ranks[next] = rank;
-                followers[next].iter().for_each(|&follower| leaders_left[follower] -= 1);
+        let mut unranked: BTreeSet<(usize, usize)> =
+            leaders_left.iter().copied().zip(0..).collect();
+        let mut ranks = vec![0; self.fleet.len()];
+        while let Some((_, next)) = unranked.pop_first() {
+            ranks[next] = self.fleet.len() - unranked.len();
+            for &follower in &followers[next] {
+                if unranked.remove(&(leaders_left[follower], follower)) {
+                    leaders_left[follower] -= 1;
+                    unranked.insert((leaders_left[follower], follower));
+                }
             }
         }
         let leaders = self.site.conflicts.iter().map(|conflict| {

@@ -16,6 +16,9 @@ use crate::rehearsal::{Rehearsal, Stop, timed};
 use crate::site::Site;
 use crate::standing::Standing;
 
+/// What it costs to time both orders of a conflict.
+const DECISION_WORK: u64 = 8;
+
 #[derive(Debug, Clone, Copy)]
 struct Decision {
     leader: Side,
@@ -83,7 +86,7 @@ impl<'a> Search<'a> {
 
     /// Goes on until every vehicle has arrived or waits for one that has, or `work` is spent.
     pub fn solve(&mut self, work: u64) -> Result<(), Refusal> {
-        let limit = self.rehearsal.work + work;
+        let limit = self.rehearsal.work.saturating_add(work);
         loop {
             let (vehicle, is_due) = match self.ready.pop_first() {
                 Some(vehicle) => (vehicle, false),
@@ -94,6 +97,13 @@ impl<'a> Search<'a> {
             };
             match self.advance(vehicle) {
                 Stop::Arrived => {}
+                Stop::Undecided(conflict) | Stop::Waits { conflict, .. }
+                    if self.rehearsal.work > limit =>
+                {
+                    let vehicles = self.rehearsal.site.conflicts[conflict].vehicles().into();
+                    let impasse = Impasse { vehicles, ..Impasse::default() };
+                    return Err(self.refusal(impasse, conflict, Cause::SearchExhausted));
+                }
                 Stop::Undecided(conflict) if is_due => {
                     self.decide(conflict);
                     self.ready.insert(vehicle);
@@ -103,9 +113,6 @@ impl<'a> Search<'a> {
                     self.waits[vehicle] = Some((conflict, leader));
                     self.followers[leader].push(vehicle);
                     if let Some(circle) = self.circle_from(vehicle) {
-                        if self.rehearsal.work > limit {
-                            return Err(self.refusal(circle, conflict, Cause::SearchExhausted));
-                        }
                         self.backtrack(circle, conflict)?;
                     }
                 }
@@ -150,7 +157,7 @@ impl<'a> Search<'a> {
 
     fn decide(&mut self, conflict: ConflictId) {
         self.serial += 1;
-        self.rehearsal.work += 1;
+        self.rehearsal.work += DECISION_WORK;
         self.decisions[conflict] =
             Some(Decision { leader: self.choose(conflict), serial: self.serial });
     }

@@ -2,66 +2,70 @@
 
 use geo::Coord;
 
-use crate::conflict::{Conflict, ConflictId, Party, Side, Span};
-use crate::course::{Cell, Course, Mover};
+use crate::budget::Budget;
+use crate::conflict::{Conflict, ConflictId, Party, Side};
+use crate::course::{Cell, Course, Grain, Mover};
 use crate::overlap;
+use crate::passages::{Passage, Passages};
 use crate::refusal::{Cause, Refusal};
 
 /// How far beyond a waiting vehicle the place that it waits for is shown, at most.
-const SHOWN_AHEAD_CELLS: Cell = 20;
+const SHOWN_AHEAD_M: f64 = 10.0;
 
-/// A vehicle's way through a conflict.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Passage {
-    pub conflict: ConflictId,
-    pub side: Side,
-    pub cells: Span,
-    /// The last cell of this and all earlier passages, which makes them searchable by bisection.
-    furthest: Cell,
-}
+/// A site that took more work to survey than this is not surveyed again with fine cells.
+const MOST_WORK_TO_REFINE: u64 = 400_000;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Site {
+    pub grain: Grain,
     pub courses: Vec<Course>,
     pub conflicts: Vec<Conflict>,
-    /// For each vehicle, by first cell.
-    passages: Vec<Vec<Passage>>,
+    passages: Vec<Passages>,
+    work: u64,
 }
 
 impl Site {
-    pub fn survey(movers: &[Mover]) -> Result<Self, Refusal> {
+    pub fn survey(movers: &[Mover], grain: Grain) -> Result<Self, Refusal> {
         if let Some(vehicle) = movers.iter().position(|mover| !mover.is_measurable()) {
             let at = movers[vehicle].route.points()[0].at;
             return Err(Refusal { vehicles: vec![vehicle], at, cause: Cause::BadMeasure });
         }
-        let courses: Vec<Course> = movers.iter().map(Course::new).collect();
-        let conflicts = overlap::conflicts(&courses);
+        let courses: Vec<Course> = movers.iter().map(|it| Course::new(it, grain)).collect();
+        let mut budget = Budget::default();
+        let conflicts = overlap::conflicts(&courses, &mut budget)?;
         let mut passages = vec![Vec::new(); courses.len()];
         for (id, conflict) in conflicts.iter().enumerate() {
             for side in Side::BOTH {
                 let &Party { vehicle, cells, .. } = conflict.party(side);
-                passages[vehicle].push(Passage { conflict: id, side, cells, furthest: 0 });
+                passages[vehicle].push(Passage { conflict: id, side, cells });
             }
         }
-        for passages in &mut passages {
-            passages.sort_by_key(|passage| passage.cells);
-            let mut furthest = 0;
-            for passage in passages {
-                furthest = passage.cells.high.max(furthest);
-                passage.furthest = furthest;
+        let passages = passages.into_iter().map(Passages::new).collect();
+        Ok(Self { grain, courses, conflicts, passages, work: budget.work() })
+    }
+
+    /// Solves a site with coarse cells, or else with fine ones: rounding up to whole cells can
+    /// close a gap that is just wide enough.
+    pub fn solve<T>(
+        movers: &[Mover],
+        solve: impl Fn(&Site) -> Result<T, Refusal>,
+    ) -> Result<(Self, T), Refusal> {
+        let coarse = Self::survey(movers, Grain::Coarse)?;
+        match solve(&coarse) {
+            Err(refusal)
+                if refusal.cause != Cause::SearchExhausted
+                    && coarse.work <= MOST_WORK_TO_REFINE =>
+            {
+                let fine = Self::survey(movers, Grain::Fine).map_err(|_| refusal)?;
+                solve(&fine).map(|solution| (fine, solution))
             }
+            outcome => outcome.map(|solution| (coarse, solution)),
         }
-        Ok(Self { courses, conflicts, passages })
     }
 
     /// A vehicle's passages that take in any cell from `low` to `high`, by first cell.
     pub fn passages(&self, vehicle: usize, low: Cell, high: Cell) -> impl Iterator<Item = Passage> {
-        let all = &self.passages[vehicle];
-        all[all.partition_point(|passage| passage.furthest < low)..]
-            .iter()
-            .take_while(move |passage| passage.cells.low <= high)
-            .filter(move |passage| passage.cells.high >= low)
-            .copied()
+        self.passages[vehicle].within(low, high)
     }
 
     /// The passage's own party, then the other vehicle's.
@@ -84,7 +88,9 @@ impl Site {
 
     /// What a vehicle held at `cell` waits for: the middle of a crossing, or the lane just ahead.
     pub fn place_ahead(&self, party: &Party, cell: Cell) -> Coord {
-        let middle = party.cells.low.midpoint(party.cells.high);
-        self.courses[party.vehicle].place(middle.clamp(cell, cell + SHOWN_AHEAD_CELLS))
+        let course = &self.courses[party.vehicle];
+        let middle_m = course.start_m(party.cells.low).midpoint(course.end_m(party.cells.high));
+        let here_m = course.start_m(cell);
+        course.route().pose_at(middle_m.clamp(here_m, here_m + SHOWN_AHEAD_M)).at
     }
 }

@@ -21,6 +21,8 @@ pub(crate) struct Standing {
     pub assumed_m: f64,
     /// How far an earlier ledger may have granted it, under the same orders.
     pub inherited_m: f64,
+    /// Counts as progress for those behind, where only noise says that they came too close.
+    pub excused_m: f64,
     pub held: bool,
     pub retired: bool,
     /// The cell in which it was last known to stand, once retired.
@@ -32,7 +34,7 @@ pub(crate) struct Standing {
 impl Standing {
     /// The first cell that it has not left.
     pub fn rear(&self, course: &Course) -> Cell {
-        course.rear_cell(self.progress_m)
+        course.rear_cell(self.progress_m.max(self.excused_m))
     }
 
     /// The last cell that it was granted.

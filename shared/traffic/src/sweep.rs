@@ -58,6 +58,16 @@ impl Sweep {
         }
     }
 
+    /// What [`Sweep::of`] costs, at most: every leg asks about every kink that it may feel.
+    pub fn work(course: &Course, kinks: &Kinks, first: Cell, last: Cell) -> u64 {
+        let (from_m, to_m) = (course.start_m(first), course.end_m(last));
+        let felt_m = 6.0 * course.mover.turn_radius_m + TOLERANCE_M;
+        let kinks_before = |along_m| kinks.all().partition_point(|kink| kink.along_m < along_m);
+        let near = kinks_before(to_m + felt_m) - kinks_before(from_m - felt_m);
+        let legs = course.route().legs_within(from_m - TOLERANCE_M..=to_m + TOLERANCE_M).len();
+        (legs as u64 + 1) * (near as u64 / 8 + 4)
+    }
+
     /// False only if the two vehicles are sure to keep their margins.
     pub fn meets(&self, other: &Sweep) -> bool {
         distance_m(self.centre, other.centre) <= self.radius_m + other.radius_m

@@ -9,8 +9,9 @@ use geo::Coord;
 pub use self::restart::{RestoreError, Snapshot};
 use crate::conflict::{Side, Span, first_shut};
 use crate::course::Cell;
+use crate::passages::Passage;
 use crate::schedule::Schedule;
-use crate::site::{Passage, Site};
+use crate::site::Site;
 use crate::standing::{Halt, Standing};
 
 /// The first value of [`Ledger::horizon_m`].

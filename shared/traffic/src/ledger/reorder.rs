@@ -21,6 +21,9 @@ const NEAR_CELLS: Cell = 2;
 /// gate by gate.
 const STRIDE_CELLS: Cell = 512;
 
+/// The bound on one forecast. A swap that takes more to check is not made.
+const FORECAST_WORK: u64 = 200_000;
+
 /// Conflicts that are to have the other leader.
 type Swaps = BTreeSet<ConflictId>;
 
@@ -115,7 +118,7 @@ impl Ledger {
     }
 
     /// Brings a vehicle to a cell, and before it whomever it waits for. Fails with the conflicts on
-    /// a circle of waiting vehicles, or with none if one waits for a leader that never comes.
+    /// a circle of waiting vehicles, or with none if a leader never comes or the work runs out.
     fn bring(
         &self,
         rehearsal: &mut Rehearsal,
@@ -136,7 +139,8 @@ impl Ledger {
             let Stop::Waits { conflict, leader, needs } = stop else {
                 return Err(Vec::new());
             };
-            if self.fleet[leader].retired {
+            rehearsal.work += chain.len() as u64;
+            if self.fleet[leader].retired || rehearsal.work > FORECAST_WORK {
                 return Err(Vec::new());
             }
             if let Some(link) = chain.iter().position(|&(waiting, ..)| waiting == leader) {

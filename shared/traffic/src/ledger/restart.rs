@@ -6,17 +6,22 @@ use serde::{Deserialize, Serialize};
 
 use super::{FIRST_HORIZON_M, Ledger};
 use crate::conflict::Side;
-use crate::course::{Mover, TOLERANCE_M};
+use crate::course::{Grain, Mover, TOLERANCE_M};
 use crate::refusal::{Cause, Refusal};
-use crate::schedule::{Orders, SEARCH_WORK, Schedule};
+use crate::schedule::{Orders, Schedule, search_work};
 use crate::search::Search;
 use crate::site::Site;
 use crate::standing::Standing;
+
+/// The version of the stored form.
+const FORMAT: u32 = 1;
 
 /// What a ledger cannot work out again from the movers: a bit for each conflict, and a few numbers
 /// for each vehicle.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Snapshot {
+    format: u32,
+    grain: Grain,
     /// Of the conflicts that the bits stand for.
     fingerprint: u64,
     orders_version: u64,
@@ -31,6 +36,9 @@ pub enum RestoreError {
     /// The movers are not those that it was taken with.
     #[error("the saved orders of passage belong to other routes or vehicles")]
     OtherMission,
+    /// Another release wrote it, in a form that this one does not know.
+    #[error("the saved orders of passage are in format {0}, and this release reads {FORMAT}")]
+    OtherFormat(u32),
     /// No ledger could have written it.
     #[error("the saved orders of passage are damaged: {0}")]
     Damaged(&'static str),
@@ -41,6 +49,8 @@ impl Ledger {
     pub fn snapshot(&self) -> Snapshot {
         let pack = |sides: &[Side]| sides.iter().rev().fold(0, |bits, &it| bits << 1 | it as u32);
         Snapshot {
+            format: FORMAT,
+            grain: self.site.grain,
             fingerprint: fingerprint(&self.site),
             orders_version: self.orders_version,
             horizon_m: self.horizon_m,
@@ -56,7 +66,10 @@ impl Ledger {
     /// reorder ground that the predecessor may have granted: a vehicle's whole route until it
     /// reports, and from then on a horizon ahead of that report.
     pub fn restore(movers: &[Mover], snapshot: &Snapshot) -> Result<Self, RestoreError> {
-        let site = Site::survey(movers).map_err(|_| RestoreError::OtherMission)?;
+        if snapshot.format != FORMAT {
+            return Err(RestoreError::OtherFormat(snapshot.format));
+        }
+        let site = Site::survey(movers, snapshot.grain).map_err(|_| RestoreError::OtherMission)?;
         if snapshot.fingerprint != fingerprint(&site) {
             return Err(RestoreError::OtherMission);
         }
@@ -93,18 +106,14 @@ impl Ledger {
             let at = movers[vehicle].route.points()[0].at;
             return Err(Refusal { vehicles: vec![vehicle], at, cause: Cause::BadMeasure });
         }
-        let site = Site::survey(movers)?;
-        let find = |doubt_m: f64| {
-            let place = |(mover, at_m): (&Mover, &f64)| Standing {
-                progress_m: (at_m + doubt_m).clamp(0.0, mover.route.length_m()),
-                granted_m: (at_m - doubt_m).clamp(0.0, mover.route.length_m()),
-                ..Standing::default()
-            };
+        let find = |site: &Site, doubt_m: f64| {
+            let place = |(mover, &at_m)| standing_at(mover, at_m, doubt_m);
             let fleet: Vec<Standing> = movers.iter().zip(standing_at_m).map(place).collect();
-            Orders::find(&site, &fleet).map(|orders| (fleet, orders))
+            Orders::find(site, &fleet).map(|orders| (fleet, orders))
         };
         // Followers stop right at a gate, where a centimetre of noise seems to put them through it.
-        let (fleet, orders) = find(0.0).or_else(|_| find(TOLERANCE_M / 2.0))?;
+        let (site, (fleet, orders)) =
+            Site::solve(movers, |site| find(site, 0.0).or_else(|_| find(site, TOLERANCE_M)))?;
         Ok(Self::new(Schedule { site, fleet, orders }))
     }
 
@@ -124,20 +133,33 @@ impl Ledger {
             }
             search.require(id, side);
         }
-        let all_arrive = search.solve(SEARCH_WORK).is_ok()
+        let all_arrive = search.solve(10 * search_work(&self.site)).is_ok()
             && (0..self.fleet.len()).all(|vehicle| search.wait(vehicle).is_none());
         if all_arrive { Ok(()) } else { Err("a vehicle would wait for ever") }
     }
 
     fn is_in_range(&self, vehicle: usize) -> bool {
         let it = &self.fleet[vehicle];
-        let distances_m = [it.progress_m, it.granted_m, it.assumed_m, it.inherited_m];
+        let distances_m = [it.progress_m, it.granted_m, it.assumed_m, it.inherited_m, it.excused_m];
         distances_m.iter().all(|along_m| (0.0..=self.length_m(vehicle)).contains(along_m))
             && it.blocked.is_none_or(|halt| {
                 let conflict = self.site.conflicts.get(halt.conflict);
                 conflict.is_some_and(|conflict| conflict.vehicles().contains(&vehicle))
                     && (self.front(vehicle)..self.site.courses[vehicle].last).contains(&halt.cell)
             })
+    }
+}
+
+/// A vehicle at rest, with the benefit of some doubt. Its follower may have been let on by a report
+/// that erred the other way, hence twice the doubt. At most half of its margin is given up.
+fn standing_at(mover: &Mover, at_m: f64, doubt_m: f64) -> Standing {
+    let doubt_m = doubt_m.min(mover.margin_m / 4.0);
+    let on_route = |along_m: f64| along_m.clamp(0.0, mover.route.length_m());
+    Standing {
+        progress_m: on_route(at_m),
+        granted_m: on_route(at_m - doubt_m),
+        excused_m: on_route(at_m + 2.0 * doubt_m),
+        ..Standing::default()
     }
 }
 

@@ -5,12 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::{Ledger, Wait};
 use crate::conflict::{ConflictId, Side, Span};
 use crate::course::{Cell, TOLERANCE_M};
-use crate::schedule::SEARCH_WORK;
+use crate::schedule::search_work;
 use crate::search::Search;
 use crate::standing::Halt;
 
 /// The bound on one attempt to let a vehicle ahead of a stranded one.
-const RESCUE_WORK: u64 = SEARCH_WORK / 100;
+const RESCUE_WORK: u64 = 200_000;
 
 impl Ledger {
     /// Takes a vehicle out of the mission. It gets no more, and may be anywhere from its progress
@@ -89,12 +89,13 @@ impl Ledger {
                 search.require(id, leader);
             }
         }
-        search.solve(SEARCH_WORK).ok()?;
+        search.solve(search_work(&self.site)).ok()?;
 
         let (mut best, mut tried) = (Salvage::of(&search), BTreeSet::new());
-        let mut work_left = SEARCH_WORK;
+        let mut work_left = search_work(&self.site);
         while let Some((vehicle, id)) = next_stranded(&search, &tried).filter(|_| work_left > 0) {
             tried.insert(id);
+            work_left = work_left.saturating_sub(fleet.len() as u64);
             let is_first = self.site.conflicts[id].party(Side::First).vehicle == vehicle;
             let side = if is_first { Side::First } else { Side::Second };
             if side != self.leaders[id] && !self.can_swap(id) {
