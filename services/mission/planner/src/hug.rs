@@ -3,18 +3,22 @@
 //! A lap is laid far enough in for the implement's tail to swing out at any point. That would
 //! leave a strip untreated all round the field, though the room is needed only at the turns.
 
+use geo::BooleanOps;
 use headland_geometry::Pose;
 
 use crate::ground::Ground;
 use crate::path::{Path, moved, yaw_rad};
-use crate::rig::Rig;
+use crate::rig::{Rig, STEERING_GAP_M};
+use crate::site::Site;
 
 /// The shift is tried in this many steps.
 const NOTCHES: u32 = 8;
 
-/// The shifted path, with the same ends. `roomy` keeps the steering gap from the field's edge, and
-/// `strict` is the allowed ground, which the result must not leave.
-pub fn hug(path: &Path, side: f64, rig: &Rig, roomy: &Ground, strict: &Ground) -> Path {
+/// The shifted path, with the same ends. `side` is 1 for a boundary on the left, or else -1.
+pub fn hug(path: &Path, side: f64, rig: &Rig, site: &Site) -> Path {
+    let roomy =
+        Ground::with_gap(&site.allowed.intersection(&site.field), rig, STEERING_GAP_M + 0.02);
+    let strict = Ground::new(&site.allowed, rig);
     let (poses, count) = (path.poses(), path.poses().len());
     let most_m = rig.swing_m() + 0.03;
     let room_m = |pose: &Pose| {

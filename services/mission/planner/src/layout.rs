@@ -6,6 +6,7 @@ use crate::crew::Crew;
 use crate::direction;
 use crate::guide::{Guide, Worth, worthwhile};
 use crate::headland::{Headland, edge_guides};
+use crate::hug::hug;
 use crate::pass::{Pass, Plot, Role};
 use crate::raster::Raster;
 use crate::rig::Rig;
@@ -102,10 +103,14 @@ fn lay_headland(site: &Site, crews: &[Crew]) -> (Headland, Vec<(usize, Plot)>) {
 fn assign_lap(lap: Plot, crew: &mut Crew, site: &Site, left: &mut Raster) {
     let worth = worth(site, &crew.rig);
     let [Pass { path, role }] = lap.passes() else { return };
+    let path = &match *role {
+        Role::Edge { side } => hug(path, side, &crew.rig, site),
+        _ => path.clone(),
+    };
     let parts = worthwhile(path, crew, left, Worth { area_m2: worth.area_m2 / 4.0, ..worth });
     let useful_m: f64 = parts.iter().map(|(part, _)| part.length_m()).sum();
     let plots = if matches!(lap, Plot::Lap(_)) && useful_m > 0.85 * path.length_m() {
-        vec![lap]
+        vec![Plot::Lap(Pass { path: path.clone(), role: *role })]
     } else {
         parts.into_iter().map(|(path, _)| Plot::Block(vec![Pass { path, role: *role }])).collect()
     };

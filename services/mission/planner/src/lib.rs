@@ -31,6 +31,7 @@ mod roadmap;
 mod sections;
 mod share;
 mod site;
+mod starts;
 mod swath;
 mod touch_up;
 mod tour;

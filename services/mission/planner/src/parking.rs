@@ -19,7 +19,7 @@ const SAMPLE_M: f64 = 1.0;
 const FURTHEST_CIRCLES: f64 = 40.0;
 
 /// Extends one of the stints to the nearest free place, unless it ends on one or there is none.
-pub fn park(stints: &mut [Stint], which: usize, roadmap: &Roadmap, clearance_m: f64) {
+pub fn park(stints: &mut [Stint], which: usize, roadmap: &Roadmap, room_m: f64) {
     let rig = &roadmap.crew().rig;
     let limit_m = FURTHEST_CIRCLES * rig.circle_m();
     let (end, since_s) = (stints[which].end(), LONG_GONE * stints[which].duration_s());
@@ -29,7 +29,7 @@ pub fn park(stints: &mut [Stint], which: usize, roadmap: &Roadmap, clearance_m: 
     let busy = RTree::bulk_load(
         near.map(|it| GeomWithData::new(<[f64; 2]>::from(it.body.centre), it)).collect(),
     );
-    let room_m = 2.0 * clearance_m + SAMPLE_M;
+    let room_m = room_m + SAMPLE_M / 2.0;
     let reach_m = stints.iter().map(|it| it.machine.footprint.reach_m()).fold(0.0, f64::max);
     let is_free = |pose: Pose| {
         let outline = rig.footprint.at(pose);
@@ -38,7 +38,7 @@ pub fn park(stints: &mut [Stint], which: usize, roadmap: &Roadmap, clearance_m: 
         !near.any(|other| outline.is_within(&other.data, room_m))
     };
     if !is_free(end)
-        && let Some(path) = roadmap.to_any(end, &is_free, limit_m)
+        && let Some(path) = roadmap.to_any(&[end], &is_free, limit_m)
     {
         stints[which].passes.push(Pass::link(path));
     }

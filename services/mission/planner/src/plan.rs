@@ -6,24 +6,76 @@ use headland_geometry::Route;
 use crate::crew::Crew;
 use crate::layout::Layout;
 use crate::pass::Role;
+use crate::roadmap::Roadmap;
 use crate::sections::{Sprayer, thinned};
 use crate::share::Stint;
 use crate::site::Site;
-use crate::{Coverage, Job, MAX_ROUTE_POINTS, PlanError, Work, draft};
+use crate::{Coverage, Job, MAX_ROUTE_POINTS, PlanError, Work, draft, starts};
 
 /// Plans a route for each machine. The same job always gives the same routes.
 pub fn plan(job: &Job) -> Result<Coverage, PlanError> {
     job.check()?;
     let site = Site::of(job)?;
-    let machines: Vec<usize> = (0..job.machines.len()).collect();
-    let layout = Layout::new(&site, Crew::muster(job, &machines, &site), job.swath_yaw_rad);
-    let stints = draft::best(&layout, &site, &[], job.clearance_m);
-    if stints.is_empty() {
-        return Err(PlanError::NoRoom {
-            circle_m: (2.0 * layout.crews[0].rig.circle_m()).ceil() as u32,
-        });
+    let standing = starts::standing(job, &site)?;
+    let mut idle: Vec<usize> = Vec::new();
+    // Each round that fails stands more machines down, and one alone is in nobody's way.
+    loop {
+        let active: Vec<usize> = (0..job.machines.len()).filter(|it| !idle.contains(it)).collect();
+        let site = site.obstructed_by(&starts::taken_by(job, &idle));
+        let layout = Layout::new(&site, Crew::muster(job, &active, &site), job.swath_yaw_rad);
+        let stints = match draft::best(job, &layout, &standing) {
+            Ok(draft) => draft.stints,
+            Err(culprits) => {
+                idle.extend(stood_down(job, &active, &culprits)?);
+                continue;
+            }
+        };
+        let is_idle = |index: &usize| stints.iter().all(|stint| stint.index != *index);
+        let stranded = |index: &usize| job.machines[*index].start.is_some();
+        let stranded: Vec<usize> =
+            active.iter().copied().filter(is_idle).filter(stranded).collect();
+        if let Some(&machine) = stranded.iter().find(|&&it| is_boxed_in(it, &layout)) {
+            return Err(PlanError::BoxedIn { machine });
+        }
+        let is_jobless = |crew: &&Crew| {
+            !crew.plots.is_empty() && crew.members.iter().all(|(index, _)| is_idle(index))
+        };
+        if stints.is_empty() {
+            let circle_m = (2.0 * layout.crews[0].rig.circle_m()).ceil() as u32;
+            return Err(PlanError::NoRoom { circle_m });
+        } else if !stranded.is_empty() {
+            idle.extend(stranded);
+        } else if let Some(crew) = layout.crews.iter().find(is_jobless) {
+            idle.extend(crew.members.iter().map(|(index, _)| index));
+        } else {
+            return coverage(job, &site, layout.yaw_rad, &stints);
+        }
     }
-    coverage(job, &site, layout.yaw_rad, &stints)
+}
+
+/// The machines to leave without work, when no draft lets all of them get past each other. Only
+/// those without a start can simply stay away.
+fn stood_down(job: &Job, active: &[usize], culprits: &[usize]) -> Result<Vec<usize>, PlanError> {
+    let free = active.iter().rev().filter(|&&index| job.machines[index].start.is_none());
+    let count = (active.len() / 4).max(1);
+    match free.take(count).copied().collect::<Vec<_>>() {
+        free if free.is_empty() || active.len() == 1 => {
+            Err(PlanError::Crowded { machine: culprits.iter().copied().max().unwrap_or(0) })
+        }
+        free => Ok(free),
+    }
+}
+
+/// Whether a machine's crew has work, but no way leads from its start to any lane.
+fn is_boxed_in(machine: usize, layout: &Layout) -> bool {
+    layout.crews.iter().filter(|crew| !crew.plots.is_empty()).any(|crew| {
+        let own = crew.members.iter().find(|(index, _)| *index == machine);
+        own.and_then(|(_, it)| it.start).is_some_and(|start| {
+            let roadmap = Roadmap::new(crew, layout.lanes());
+            let can_turn = |pose| crew.ground.can_turn(pose);
+            roadmap.to_any(&starts::poses(start, &crew.ground), &can_turn, f64::INFINITY).is_none()
+        })
+    })
 }
 
 fn coverage(job: &Job, site: &Site, yaw_rad: f64, stints: &[Stint]) -> Result<Coverage, PlanError> {

@@ -108,8 +108,13 @@ impl<'a> Roadmap<'a> {
     }
 
     /// The cheapest way to any stop that suits, if one costs less than a limit.
-    pub fn to_any(&self, from: Pose, suits: &dyn Fn(Pose) -> bool, limit_m: f64) -> Option<Path> {
-        self.search(&[from], &Goal::Stop(suits), &[], limit_m)
+    pub fn to_any(
+        &self,
+        from: &[Pose],
+        suits: &dyn Fn(Pose) -> bool,
+        limit_m: f64,
+    ) -> Option<Path> {
+        self.search(from, &Goal::Stop(suits), &[], limit_m)
     }
 
     fn spacing_m(rig: &Rig) -> f64 {

@@ -3,17 +3,18 @@
 //! Successive parts of one tour are neighbouring blocks worked in the same direction, which is
 //! what keeps machines apart. Each begins where the one before will end.
 
-use std::f64::consts::TAU;
-
 use headland_geometry::{Pose, distance_m};
 
 use crate::pass::{Pass, Role};
 use crate::roadmap::{Bystander, Roadmap};
 use crate::tour::Tour;
-use crate::{Machine, Start};
+use crate::{Machine, starts};
 
 /// A machine is not sent out for less than this many times the room that it needs to turn.
 const LEAST_STINT_CIRCLES: f64 = 6.0;
+
+/// How many places around the ideal one are tried for a cut, a turning radius apart.
+const CUT_SHIFTS: u32 = 40;
 
 /// What one machine drives.
 #[derive(Debug, Clone)]
@@ -30,6 +31,15 @@ impl Stint {
         self.passes.iter().map(|pass| pass.duration_s(&self.machine)).sum()
     }
 
+    /// The length of its passes without the links.
+    pub fn work_m(&self) -> f64 {
+        self.passes.iter().filter(|it| it.role != Role::Link).map(|it| it.path.length_m()).sum()
+    }
+
+    pub fn start(&self) -> Pose {
+        self.passes.first().map(|pass| pass.path.start()).unwrap_or_default()
+    }
+
     pub fn end(&self) -> Pose {
         self.passes.last().map(|pass| pass.path.end()).unwrap_or_default()
     }
@@ -38,17 +48,27 @@ impl Stint {
 type Member = (usize, Machine);
 
 /// The stints of a crew. `standing` are the machines that have a start, by their index in the job.
-pub fn share(tours: &[Tour], roadmap: &Roadmap, standing: &[(usize, Bystander)]) -> Vec<Stint> {
+pub fn share(
+    tours: &[Tour],
+    roadmap: &Roadmap,
+    standing: &[(usize, Bystander)],
+    earlier: &[Stint],
+    room_m: f64,
+) -> Vec<Stint> {
     let mut stints = Vec::new();
+    let at_start = |it: &Stint| Bystander { outline: it.machine.footprint.at(it.start()), room_m };
+    let mut taken: Vec<Bystander> = earlier.iter().map(at_start).collect();
+    taken.extend(standing.iter().map(|(_, it)| it));
     for (tour, team) in tours.iter().zip(teams(tours, roadmap)) {
-        for mut stint in cut(tour, &lined_up(tour, team), roadmap) {
+        for mut stint in cut(tour, &lined_up(tour, team), roadmap, &mut taken, room_m) {
             let others = standing.iter().filter(|(index, _)| *index != stint.index);
             let others: Vec<Bystander> = others.map(|(_, other)| *other).collect();
             let Some(start) = stint.machine.start else {
                 stints.push(stint);
                 continue;
             };
-            let (from, to) = (start_poses(start, roadmap), stint.passes[0].path.start());
+            let (from, to) =
+                (starts::poses(start, &roadmap.crew().ground), stint.passes[0].path.start());
             let way = |past| roadmap.between(&from, to, past, f64::INFINITY);
             if let Some(path) = way(&others).or_else(|| way(&[])) {
                 stint.passes.insert(0, Pass::link(path));
@@ -57,17 +77,6 @@ pub fn share(tours: &[Tour], roadmap: &Roadmap, standing: &[(usize, Bystander)])
         }
     }
     stints
-}
-
-/// The poses in which a machine may stand at its start.
-pub fn poses_at(start: Start) -> Vec<Pose> {
-    let any = || (0..24).map(|step| TAU * f64::from(step) / 24.0).collect();
-    let yaws_rad: Vec<f64> = start.yaw_rad.map_or_else(any, |yaw_rad| vec![yaw_rad]);
-    yaws_rad.into_iter().map(|yaw_rad| Pose { at: start.at, yaw_rad }).collect()
-}
-
-fn start_poses(start: Start, roadmap: &Roadmap) -> Vec<Pose> {
-    poses_at(start).into_iter().filter(|&pose| roadmap.crew().ground.fits(pose)).collect()
 }
 
 /// Who works which tour. Each member joins the one that it can reach and helps most: first any
@@ -88,7 +97,9 @@ fn teams(tours: &[Tour], roadmap: &Roadmap) -> Vec<Vec<Member>> {
         let can_reach = |tour: usize| {
             member.1.start.is_none_or(|start| {
                 let to = tours[tour].passes[0].path.start();
-                roadmap.between(&start_poses(start, roadmap), to, &[], f64::INFINITY).is_some()
+                roadmap
+                    .between(&starts::poses(start, &crew.ground), to, &[], f64::INFINITY)
+                    .is_some()
             })
         };
         let mut open: Vec<_> = (0..tours.len()).filter_map(|it| Some((it, need(it)?))).collect();
@@ -126,7 +137,13 @@ fn lined_up(tour: &Tour, mut team: Vec<Member>) -> Vec<Member> {
     team
 }
 
-fn cut(tour: &Tour, team: &[Member], roadmap: &Roadmap) -> Vec<Stint> {
+fn cut(
+    tour: &Tour,
+    team: &[Member],
+    roadmap: &Roadmap,
+    taken: &mut Vec<Bystander>,
+    room_m: f64,
+) -> Vec<Stint> {
     let ruler = Ruler::of(tour);
     let clock =
         |(_, machine): &Member| running_sum(tour.passes.iter().map(|it| it.duration_s(machine)));
@@ -149,13 +166,30 @@ fn cut(tour: &Tour, team: &[Member], roadmap: &Roadmap) -> Vec<Stint> {
             false => too_short_s = limit_s,
         }
     }
-    let mut from_m = 0.0;
-    let stint = |(&(index, machine), end_m): (&Member, f64)| {
-        let to_m = ruler.snapped_m(end_m, roadmap).max(from_m);
-        let passes = ruler.slice(std::mem::replace(&mut from_m, to_m), to_m);
+    let rig = &roadmap.crew().rig;
+    let mut cuts_m = vec![0.0];
+    for (end_m, (_, next)) in ends_within(enough_s).into_iter().zip(team.iter().skip(1)) {
+        let outline = |along_m: f64| rig.footprint.at(ruler.work_at(along_m));
+        let last_m = cuts_m[cuts_m.len() - 1];
+        taken.push(Bystander { outline: outline(last_m), room_m });
+        // A machine needs more than standing room: it has to be able to drive off.
+        let is_clear = |&along_m: &f64| {
+            let is_near = |it: &Bystander| {
+                it.outline.is_within(&outline(along_m), it.room_m + rig.circle_m())
+            };
+            next.start.is_some() || !taken.iter().any(is_near)
+        };
+        let shifts_m =
+            (0..CUT_SHIFTS).map(|it| f64::from(it / 2) * (1.0 - f64::from(it % 2) * 2.0));
+        let mut options_m = shifts_m.map(|it| ruler.snapped_m(end_m + it * rig.radius_m, roadmap));
+        cuts_m.push(options_m.find(is_clear).unwrap_or(end_m).max(last_m));
+    }
+    cuts_m.push(ruler.length_m());
+    let stint = |(&(index, machine), ends_m): (&Member, &[f64])| {
+        let passes = ruler.slice(ends_m[0], ends_m[1]);
         (!passes.is_empty()).then_some(Stint { index, machine, passes })
     };
-    team.iter().zip(ends_within(enough_s)).filter_map(stint).collect()
+    team.iter().zip(cuts_m.windows(2)).filter_map(stint).collect()
 }
 
 /// Distances along a whole tour.
@@ -180,6 +214,15 @@ impl<'a> Ruler<'a> {
         self.passes[pass].path.pose_at(along_m - self.along_m[pass])
     }
 
+    /// Where a stint that begins at a distance starts, as it leaves out a first link.
+    fn work_at(&self, along_m: f64) -> Pose {
+        let pass = interval(&self.along_m, along_m);
+        match self.passes[pass].role {
+            Role::Link => self.passes[pass].path.end(),
+            _ => self.pose_at(along_m),
+        }
+    }
+
     /// As the crow flies from a machine's start.
     fn approach_m(&self, machine: &Machine, along_m: f64) -> f64 {
         machine.start.map_or(0.0, |start| distance_m(start.at, self.pose_at(along_m).at))
@@ -193,7 +236,15 @@ impl<'a> Ruler<'a> {
         let (from_m, to_m) = (self.along_m[pass], self.along_m[pass + 1]);
         let end_m = if along_m - from_m < to_m - along_m { from_m } else { to_m };
         let is_stub = (end_m - along_m).abs() < crew.rig.circle_m();
-        if is_stub || !crew.ground.can_turn(self.pose_at(along_m)) { end_m } else { along_m }
+        if is_stub
+            || along_m < from_m
+            || along_m > to_m
+            || !crew.ground.can_turn(self.pose_at(along_m))
+        {
+            end_m
+        } else {
+            along_m
+        }
     }
 
     /// The passes between two distances, without a link at either end.

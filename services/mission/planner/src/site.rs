@@ -66,6 +66,9 @@ impl Site {
 
     /// The same site with more to drive around. The ground under that stays a target.
     pub fn obstructed_by(&self, shape: &MultiPolygon) -> Self {
+        if shape.0.is_empty() {
+            return self.clone();
+        }
         Self {
             obstacles: self.obstacles.union(shape),
             allowed: self.allowed.difference(shape),
