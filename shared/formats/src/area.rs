@@ -7,8 +7,9 @@ use geo::{Centroid, Coord, GeodesicArea, LineString, Orient, Polygon};
 use headland_geometry::LatLon;
 use serde::Serialize;
 
+use crate::attributes::Attributes;
 use crate::content::{self, Content, DrawnPolygon, Purpose, label, wrap_deg};
-use crate::error::{listed, quoted};
+use crate::error::{counted, listed, quoted};
 use crate::repair::{Repair, repair};
 use crate::{Error, read};
 
@@ -80,6 +81,8 @@ pub(crate) struct Origin {
     pub number: usize,
     /// Before any repair.
     pub inner_rings: usize,
+    /// Those that are not among its holes.
+    pub obstacles: usize,
 }
 
 /// One field of several.
@@ -94,23 +97,48 @@ pub enum Select {
 /// The boundaries or obstacles in a file: at least one, each with an area.
 pub fn read_fields(path: &Path) -> Result<Areas, Error> {
     let mut content = read::content(path, Purpose::Fields)?;
-    if content.polygons.is_empty() {
-        close_lines(&mut content);
+    if content.polygons.is_empty() && content.has_prescription {
+        let cause = "the file holds a prescription but no boundary; give it as `treat`, and take \
+                     the boundary from another file";
+        return Err(Error::new(path, cause));
+    }
+    close_lines(&mut content);
+    for polygon in &mut content.polygons {
+        polygon.rings.append(&mut polygon.obstacles);
     }
     Areas::checked(path, content)?.at_least_one(path)
 }
 
 /// The ground to treat in a weed or prescription map: its polygons, or its cells above zero.
+/// Zones whose rate is zero are left out.
 pub fn read_treatment(path: &Path) -> Result<Areas, Error> {
-    Areas::checked(path, read::content(path, Purpose::Treatment)?)?.at_least_one(path)
+    let mut content = read::content(path, Purpose::Treatment)?;
+    close_lines(&mut content);
+    let zones = content.polygons.len();
+    content.polygons.retain(|polygon| !polygon.is_untreated);
+    match zones - content.polygons.len() {
+        0 => {}
+        all if all == zones => {
+            let cause =
+                "every zone has a rate of zero, so there is nothing to treat; check the map";
+            return Err(Error::new(path, cause));
+        }
+        some => {
+            content.warnings.push(format!("left out {} with a rate of zero", counted(some, "zone")))
+        }
+    }
+    Areas::checked(path, content)?.at_least_one(path)
 }
 
 /// People often trace a boundary with the tool for paths.
 fn close_lines(content: &mut Content) {
-    for line in content.lines.drain(..) {
+    if !content.polygons.is_empty() {
+        return;
+    }
+    for line in std::mem::take(&mut content.lines) {
         if !line.is_mission && line.points.len() > 3 && line.points.first() == line.points.last() {
-            let (name, file_line) = (line.name, line.file_line);
-            content.polygons.push(DrawnPolygon { name, rings: vec![line.points], file_line });
+            let attributes = Attributes::named(line.name.as_deref());
+            content.add_polygon(&attributes, vec![line.points], line.file_line);
             content.warnings.push("there is no polygon, so closed lines are taken instead".into());
         }
     }
@@ -152,10 +180,21 @@ impl Areas {
     }
 
     pub(crate) fn checked(path: &Path, content: Content) -> Result<Self, Error> {
-        let Content { polygons, guidance, mut warnings, .. } = content;
+        let Content { polygons, mut guidance, mut warnings, .. } = content;
+        guidance.retain(|Guidance { name, from, to }| {
+            let has_direction =
+                from != to && content::check_degrees([from, to].into_iter()).is_ok();
+            if !has_direction {
+                let name = quoted(name.as_deref().unwrap_or_default());
+                warnings
+                    .push(format!("the guidance line {name} has no direction, and is left out"));
+            }
+            has_direction
+        });
         let (mut areas, mut origins, mut remarks) = (Vec::new(), Vec::new(), Vec::new());
         let mut first_fault = None;
-        for (number, DrawnPolygon { name, rings, file_line }) in (1..).zip(polygons) {
+        for (number, DrawnPolygon { name, rings, obstacles, file_line, .. }) in (1..).zip(polygons)
+        {
             let about =
                 |what: &str| format!("{} {what}", label("polygon", number, name.as_deref()));
             let fault = |cause: &str| Error::new(path, about(cause)).near(file_line);
@@ -163,7 +202,8 @@ impl Areas {
             match repair(&rings) {
                 Ok(Repair { outer, holes, remark }) => {
                     remarks.extend(remark.as_deref().map(about));
-                    origins.push(Origin { number, inner_rings: rings.len().saturating_sub(1) });
+                    let inner_rings = rings.len().saturating_sub(1);
+                    origins.push(Origin { number, inner_rings, obstacles: obstacles.len() });
                     areas.push(Area { name, outer, holes });
                 }
                 Err(cause) => {

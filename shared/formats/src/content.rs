@@ -4,7 +4,8 @@ use std::path::Path;
 
 use headland_geometry::LatLon;
 
-use crate::error::{printable, quoted};
+use crate::attributes::Attributes;
+use crate::error::quoted;
 use crate::{Error, Guidance, limits};
 
 /// What the caller is after, since one file can hold boundaries, prescriptions and lines.
@@ -23,6 +24,8 @@ pub(crate) struct Content {
     pub lines: Vec<DrawnLine>,
     pub guidance: Vec<Guidance>,
     pub warnings: Vec<String>,
+    /// Whether it has other polygons when read as a treatment.
+    pub has_prescription: bool,
 }
 
 #[derive(Debug, Default)]
@@ -30,6 +33,9 @@ pub(crate) struct DrawnPolygon {
     pub name: Option<String>,
     /// The outer ring, then the holes; closed or not, in either winding.
     pub rings: Vec<Vec<LatLon>>,
+    /// Outlines that the file keeps apart from the boundary, and that vehicles must avoid.
+    pub obstacles: Vec<Vec<LatLon>>,
+    pub is_untreated: bool,
     pub file_line: Option<usize>,
 }
 
@@ -44,10 +50,42 @@ pub(crate) struct DrawnLine {
 }
 
 impl Content {
-    pub fn check_vertices(&self, path: &Path) -> Result<(), Error> {
-        let rings = self.polygons.iter().flat_map(|polygon| &polygon.rings);
-        let lines = self.lines.iter().map(|line| &line.points);
-        check_vertex_count(path, rings.chain(lines).map(|points| points.len().max(1)).sum())
+    pub fn add_polygon(&mut self, of: &Attributes, rings: Vec<Vec<LatLon>>, line: Option<usize>) {
+        self.polygons.push(DrawnPolygon {
+            name: of.name.clone(),
+            rings,
+            obstacles: Vec::new(),
+            is_untreated: of.is_untreated,
+            file_line: line,
+        });
+    }
+
+    pub fn add_line(&mut self, of: &Attributes, points: Vec<LatLon>, file_line: Option<usize>) {
+        let (name, vehicle) = (of.name.clone(), of.vehicle.clone());
+        self.lines.push(DrawnLine { name, vehicle, points, is_mission: false, file_line });
+    }
+
+    /// Adds the content of one file of several. Its line numbers would be taken for another's.
+    pub fn absorb(&mut self, other: Content) {
+        let polygons = other.polygons.into_iter();
+        self.polygons.extend(polygons.map(|polygon| DrawnPolygon { file_line: None, ..polygon }));
+        self.lines
+            .extend(other.lines.into_iter().map(|line| DrawnLine { file_line: None, ..line }));
+        self.guidance.extend(other.guidance);
+        self.warnings.extend(other.warnings);
+        self.has_prescription |= other.has_prescription;
+    }
+
+    /// Every ring and line. Until they are projected, `lon` holds x and `lat` holds y.
+    pub fn chains(&mut self) -> impl Iterator<Item = &mut Vec<LatLon>> {
+        let polygons = self.polygons.iter_mut();
+        let rings =
+            polygons.flat_map(|polygon| polygon.rings.iter_mut().chain(&mut polygon.obstacles));
+        rings.chain(self.lines.iter_mut().map(|line| &mut line.points))
+    }
+
+    pub fn check_vertices(&mut self, path: &Path) -> Result<(), Error> {
+        check_vertex_count(path, self.chains().map(|points| points.len().max(1)).sum())
     }
 }
 
@@ -60,29 +98,16 @@ pub(crate) fn check_vertex_count(path: &Path, count: usize) -> Result<(), Error>
     Ok(())
 }
 
-/// A name as it is shown and selected: on one line, trimmed, and never empty.
-pub(crate) fn name_from(text: &str) -> Option<String> {
-    let start: String = text.trim().chars().take(limits::NAME_CHARS).collect();
-    let name = printable(&start.split_whitespace().collect::<Vec<_>>().join(" "));
-    (!name.is_empty()).then_some(name)
-}
-
-/// The value of the attribute that is most likely to be a feature's name.
-pub(crate) fn name_among<K: AsRef<str>, V: AsRef<str>>(
-    attributes: impl IntoIterator<Item = (K, V)>,
-) -> Option<String> {
-    let named = attributes
-        .into_iter()
-        .filter_map(|(key, value)| Some((name_rank(key.as_ref())?, name_from(value.as_ref())?)));
-    named.min_by_key(|(rank, _)| *rank).map(|(_, name)| name)
-}
-
-/// How well an attribute serves as a name; less is better.
-pub(crate) fn name_rank(key: &str) -> Option<usize> {
-    const KEYS: &str = "name fieldname field title label nom nombre nome naam navn namn nimi \
-                        nazwa schlagname schlag paddock parcel marknr fieldid id";
-    let key = key.replace(['_', ' ', '-'], "");
-    KEYS.split(' ').position(|known| known.eq_ignore_ascii_case(&key))
+/// The limits on XML and JSON.
+pub(crate) fn check_tree(path: &Path, depth: usize, nodes: usize) -> Result<(), Error> {
+    let cause = if depth > limits::NESTING {
+        format!("nested more than {} deep; export plain polygons", limits::NESTING)
+    } else if nodes > limits::NODES {
+        format!("more than the limit of {} values; export only what you need", limits::NODES)
+    } else {
+        return Ok(());
+    };
+    Err(Error::new(path, cause))
 }
 
 /// `polygon 3 ("Long acre")`.
@@ -136,7 +161,8 @@ pub(crate) fn polar_warning(point: LatLon) -> Option<String> {
         })
 }
 
-fn span_deg<'a>(mut points: impl Iterator<Item = &'a LatLon>) -> f64 {
+/// The larger side of the box around some points.
+pub(crate) fn span_deg<'a>(mut points: impl Iterator<Item = &'a LatLon>) -> f64 {
     let Some(first) = points.next() else { return 0.0 };
     let (mut west, mut east, mut south, mut north) = (0.0_f64, 0.0_f64, first.lat, first.lat);
     for point in points {

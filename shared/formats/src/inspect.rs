@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use crate::content::{self, Content, Purpose};
 use crate::error::counted;
-use crate::{Areas, Error, read, route};
+use crate::{Area, Areas, Error, read, read_treatment, route};
 
 /// The facts of a field or route file.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -41,6 +41,9 @@ struct Field {
     name: Option<String>,
     area_m2: f64,
     holes: usize,
+    /// Drawn apart from the boundary, so neither among its holes nor taken from its area.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    obstacles: Option<usize>,
     centroid: LatLon,
 }
 
@@ -68,8 +71,22 @@ pub fn inspect(path: &Path) -> Result<Inspection, Error> {
 }
 
 fn inspect_fields(path: &Path, content: Content) -> Result<Inspection, Error> {
-    let Areas { areas, origins, guidance, warnings } = Areas::checked(path, content)?;
-    let treatment = None;
+    let prescription = content.has_prescription.then(|| read_treatment(path));
+    let Areas { areas, origins, guidance, mut warnings } = Areas::checked(path, content)?;
+    let treatment = match prescription.transpose() {
+        Ok(zones) => zones.map(|zones| {
+            let fresh: Vec<_> =
+                zones.warnings.into_iter().filter(|w| !warnings.contains(w)).collect();
+            warnings.extend(fresh);
+            let area_m2 = rounded(zones.areas.iter().map(Area::area_m2).sum(), 2);
+            Treatment { polygons: zones.areas.len(), area_m2 }
+        }),
+        Err(fault) if areas.is_empty() => return Err(fault),
+        Err(fault) => {
+            warnings.push(fault.to_string());
+            None
+        }
+    };
     if areas.is_empty() && treatment.is_none() {
         let cause = "the file holds no polygon and no line; export a boundary or a route";
         return Err(Error::new(path, cause));
@@ -78,6 +95,7 @@ fn inspect_fields(path: &Path, content: Content) -> Result<Inspection, Error> {
         number: origin.number,
         area_m2: rounded(area.area_m2(), 2),
         holes: origin.inner_rings,
+        obstacles: Some(origin.obstacles).filter(|&count| count > 0),
         centroid: {
             let LatLon { lat, lon } = area.centroid();
             LatLon { lat: rounded(lat, 8), lon: rounded(lon, 8) }
@@ -140,11 +158,17 @@ impl fmt::Display for Inspection {
             }
         };
         let total_ha = fields.iter().fold(0.0, |sum, field| sum + field.area_m2) / 1e4;
-        write!(f, "{}, {total_ha:.2} ha", counted(fields.len(), "field"))?;
-        for Field { number, name, area_m2, holes, centroid } in fields {
+        match fields.len() {
+            0 => write!(f, "No field boundary")?,
+            count => write!(f, "{}, {total_ha:.2} ha", counted(count, "field"))?,
+        }
+        for Field { number, name, area_m2, holes, obstacles, centroid } in fields {
             let name = name.as_deref().unwrap_or("(no name)");
             let (area_ha, holes) = (area_m2 / 1e4, counted(*holes, "hole"));
             write!(f, "\n{number:>4}  {name}: {area_ha:.2} ha, {holes}, around {centroid}")?;
+            if let Some(count) = obstacles {
+                write!(f, ", with {} drawn apart", counted(*count, "obstacle"))?;
+            }
         }
         for GuidanceLine { name, heading_deg } in guidance {
             let name = name.as_deref().unwrap_or("(no name)");

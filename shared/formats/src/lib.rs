@@ -5,10 +5,12 @@
 //! oddities. `write/` turns a plan into files for maps, ground stations and people.
 
 mod area;
+mod attributes;
 mod content;
 mod error;
 mod inspect;
 mod limits;
+mod number;
 mod read;
 mod repair;
 mod route;

@@ -2,6 +2,18 @@
 
 /// One file, loose or inside an archive.
 pub const FILE_BYTES: u64 = 64 << 20;
+/// All that is read of one archive or folder, once unpacked.
+pub const UNPACKED_BYTES: u64 = 256 << 20;
+/// Files in an archive or a folder.
+pub const MEMBERS: usize = 10_000;
+/// Levels searched in a folder, the folder itself included.
+pub const FOLDER_DEPTH: usize = 3;
+/// Lines of titles and comments above a header.
+pub const TITLE_LINES: usize = 100;
+/// Cells of a grid: 625 ha at 0.5 m.
+pub const CELLS: usize = 25_000_000;
+/// Edges visited to tell the holes of a shapefile from its outer rings.
+pub const RING_TESTS: usize = 2_000_000_000;
 /// Levels of elements or brackets.
 pub const NESTING: usize = 64;
 /// XML elements and attributes, or JSON values. Each costs far more memory than its text.

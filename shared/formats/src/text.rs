@@ -8,6 +8,10 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::{Error, limits};
 
+/// The warning for text whose code page nothing told.
+pub(crate) const GUESSED: &str = "the text is not UTF-8, and was read as Windows-1252; if names \
+                                  look wrong, save it as UTF-8";
+
 /// The text of a file, whatever its encoding, with `\n` for every line end.
 pub fn read_text(path: &Path) -> Result<String, Error> {
     Ok(decode(path, &read_bytes(path)?)?.text)
@@ -61,10 +65,19 @@ pub(crate) fn decode(path: &Path, bytes: &[u8]) -> Result<Decoded, Error> {
     // Some programs add a second mark, and some end a file with NUL or Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}']);
     if text.contains('\0') {
-        return Err(Error::new(path, "this is not text; save it as plain text in UTF-8"));
+        return Err(Error::new(
+            path,
+            "this is not text; export it as text, such as GeoJSON or CSV",
+        ));
     }
     let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
     Ok(Decoded { text, guessed })
+}
+
+/// Where a header may start: the number of each of the first lines, with the text from there on.
+pub(crate) fn tails(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let tails = std::iter::successors(Some(text), |rest| Some(rest.split_once('\n')?.1));
+    (1..=limits::TITLE_LINES).zip(tails)
 }
 
 fn evident_encoding(bytes: &[u8]) -> Option<&'static Encoding> {

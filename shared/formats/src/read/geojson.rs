@@ -7,40 +7,41 @@ use headland_geometry::LatLon;
 use serde_json::Value;
 
 use crate::Error;
-use crate::content::{Content, DrawnLine, DrawnPolygon, name_among};
+use crate::attributes::Attributes;
+use crate::content::Content;
 use crate::error::quoted;
+use crate::number::decimal;
 
 pub(super) fn read(path: &Path, document: &Value) -> Result<Content, Error> {
     let mut content = Content::default();
-    object(document, &Properties::default(), &mut content)
+    object(document, &Attributes::default(), &mut content)
         .map_err(|cause| Error::new(path, format!("{cause}; export it again as GeoJSON")))?;
     Ok(content)
 }
 
-#[derive(Default)]
-struct Properties {
-    name: Option<String>,
-    vehicle: Option<String>,
+/// The `crs` member. RFC 7946 dropped it, but GDAL and QGIS write it for projected layers.
+pub(super) fn crs(document: &Value) -> Option<String> {
+    let crs = document.get("crs").filter(|crs| !crs.is_null())?;
+    let properties = &crs["properties"];
+    let name = [crs, &properties["name"], &properties["code"]].into_iter().find_map(text);
+    Some(name.unwrap_or_else(|| crs.to_string()))
 }
 
-impl Properties {
-    fn of(feature: &Value) -> Self {
-        let text = |value: &Value| match value {
-            Value::String(text) => Some(text.clone()),
-            Value::Number(number) => Some(number.to_string()),
-            _ => None,
-        };
-        let properties = feature["properties"].as_object().into_iter().flatten();
-        let properties = properties.map(|(key, value)| (key.as_str(), value));
-        let all = properties.chain([("id", &feature["id"])]);
-        Self {
-            name: name_among(all.filter_map(|(key, value)| Some((key, text(value)?)))),
-            vehicle: name_among(text(&feature["properties"]["vehicle"]).map(|id| ("id", id))),
-        }
+fn text(value: &Value) -> Option<String> {
+    match value {
+        Value::String(text) => Some(text.clone()),
+        Value::Number(number) => Some(number.to_string()),
+        _ => None,
     }
 }
 
-fn object(value: &Value, properties: &Properties, content: &mut Content) -> Result<(), String> {
+fn attributes(feature: &Value) -> Attributes {
+    let properties = feature["properties"].as_object().into_iter().flatten();
+    let all = properties.map(|(key, value)| (key.as_str(), value)).chain([("id", &feature["id"])]);
+    Attributes::of(all.filter_map(|(key, value)| Some((key, text(value)?))))
+}
+
+fn object(value: &Value, properties: &Attributes, content: &mut Content) -> Result<(), String> {
     if let Some(items) = value.as_array() {
         return items.iter().try_for_each(|item| object(item, properties, content));
     }
@@ -56,19 +57,19 @@ fn object(value: &Value, properties: &Properties, content: &mut Content) -> Resu
         "feature" => match value.get("geometry") {
             None => return Err("there is no \"geometry\"".into()),
             Some(Value::Null) => {}
-            Some(geometry) => object(geometry, &Properties::of(value), content)?,
+            Some(geometry) => object(geometry, &attributes(value), content)?,
         },
         "geometrycollection" => object(&value["geometries"], properties, content)?,
-        "polygon" => content.polygons.push(polygon(coordinates, properties)?),
+        "polygon" => content.add_polygon(properties, rings(coordinates)?, None),
         "multipolygon" => {
             for part in list(coordinates, "polygons")? {
-                content.polygons.push(polygon(part, properties)?);
+                content.add_polygon(properties, rings(part)?, None);
             }
         }
-        "linestring" => content.lines.push(line(coordinates, properties)?),
+        "linestring" => content.add_line(properties, positions(coordinates)?, None),
         "multilinestring" => {
             for part in list(coordinates, "lines")? {
-                content.lines.push(line(part, properties)?);
+                content.add_line(properties, positions(part)?, None);
             }
         }
         "point" | "multipoint" => {}
@@ -77,24 +78,19 @@ fn object(value: &Value, properties: &Properties, content: &mut Content) -> Resu
     Ok(())
 }
 
-fn polygon(rings: &Value, properties: &Properties) -> Result<DrawnPolygon, String> {
-    let rings = list(rings, "rings")?.iter().map(positions).collect::<Result<_, _>>()?;
-    Ok(DrawnPolygon { name: properties.name.clone(), rings, file_line: None })
-}
-
-fn line(points: &Value, properties: &Properties) -> Result<DrawnLine, String> {
-    let (name, vehicle) = (properties.name.clone(), properties.vehicle.clone());
-    Ok(DrawnLine { name, vehicle, points: positions(points)?, ..DrawnLine::default() })
+fn rings(value: &Value) -> Result<Vec<Vec<LatLon>>, String> {
+    list(value, "rings")?.iter().map(positions).collect()
 }
 
 fn positions(value: &Value) -> Result<Vec<LatLon>, String> {
-    let number = |value: &Value| value.as_f64().or_else(|| value.as_str()?.trim().parse().ok());
+    let number = |value: &Value| value.as_f64().or_else(|| decimal(value.as_str()?));
     let position = |value: &Value| match (value.as_array().map(Vec::as_slice), &value[0], &value[1])
     {
         // Decimal commas turn [5,43, 52,17] into four whole numbers.
-        (Some([_, _, _, _, ..]), lon, lat) if lon.is_i64() && lat.is_u64() => {
-            Err(format!("the position {} has decimal commas", quoted(&value.to_string())))
-        }
+        (Some([_, _, _, _, ..]), lon, lat) if lon.is_i64() && lat.is_u64() => Err(format!(
+            "the position {} has decimal commas, where JSON needs points",
+            quoted(&value.to_string())
+        )),
         (_, lon, lat) => number(lat)
             .zip(number(lon))
             .map(|(lat, lon)| LatLon { lat, lon })

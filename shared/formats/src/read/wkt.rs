@@ -6,35 +6,72 @@ use geo::{Geometry, LineString};
 use headland_geometry::LatLon;
 use wkt::TryFromWkt;
 
-use crate::content::{Content, DrawnLine, DrawnPolygon, check_vertex_count};
+use crate::attributes::Attributes;
+use crate::content::{Content, check_vertex_count};
 use crate::error::quoted;
 use crate::{Error, limits};
 
-pub(super) fn read(path: &Path, text: &str) -> Result<Content, Error> {
+const KEYWORDS: &str =
+    "POLYGON MULTIPOLYGON LINESTRING MULTILINESTRING GEOMETRYCOLLECTION POINT MULTIPOINT";
+
+/// Whether a geometry starts here, and not a title such as "Polygon (north)".
+pub(super) fn starts(text: &str) -> bool {
+    let text = text.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
+    let head: String = text.chars().filter(|c| !c.is_whitespace()).take(40).collect();
+    let head = head.to_ascii_uppercase();
+    let mut rests = KEYWORDS.split(' ').filter_map(|keyword| head.strip_prefix(keyword));
+    head.starts_with("SRID=")
+        || head.starts_with("GEOMETRYCOLLECTION")
+        || rests.any(|rest| match rest.trim_start_matches(['Z', 'M']).as_bytes() {
+            [b'(', next, ..] => !next.is_ascii_alphabetic(),
+            other => other.starts_with(b"EMPTY"),
+        })
+}
+
+/// Reads the geometries of a text that starts at `file_line`, and the code of their `SRID=`.
+pub(super) fn read(
+    path: &Path,
+    text: &str,
+    mut file_line: usize,
+) -> Result<(Content, Option<String>), Error> {
     check_vertex_count(path, text.matches(',').count())?;
-    let mut content = Content::default();
-    let (mut rest, mut file_line) = (text, 1);
+    let (mut content, mut srid, mut rest) = (Content::default(), None, text);
     loop {
         let start = rest.trim_start_matches(|c: char| c.is_whitespace() || ",;\"".contains(c));
         file_line += rest[..rest.len() - start.len()].matches('\n').count();
         if start.is_empty() {
-            return Ok(content);
+            return Ok((content, srid));
+        }
+        if start.starts_with('#') {
+            rest = &start[start.find('\n').unwrap_or(start.len())..];
+            continue;
         }
         let fault = |cause| Error::new(path, cause).at_line(file_line);
         let (geometry, after) = start.split_at(geometry_end(start).map_err(fault)?);
-        add(geometry, None, file_line, &mut content).map_err(fault)?;
+        add(geometry, &Attributes::default(), file_line, &mut content, &mut srid).map_err(fault)?;
         file_line += geometry.matches('\n').count();
         rest = after;
     }
 }
 
-/// Adds one geometry, which starts at a line of its file.
+/// Adds one geometry, which starts at a line of its file. All must have the same `srid`.
 pub(super) fn add(
     text: &str,
-    name: Option<&str>,
+    attributes: &Attributes,
     file_line: usize,
     content: &mut Content,
+    srid: &mut Option<String>,
 ) -> Result<(), String> {
+    let (code, text) = match text.split_once(';') {
+        Some((code, text)) if code.trim().to_ascii_uppercase().starts_with("SRID=") => {
+            (Some(code.trim().to_ascii_uppercase()), text)
+        }
+        _ => (None, text),
+    };
+    if code != *srid && !(content.polygons.is_empty() && content.lines.is_empty()) {
+        return Err("this SRID differs from the one before; export all in one projection".into());
+    }
+    *srid = code;
     // The parser recurses, and stops at the end of the first geometry without a word.
     let (text, rest) = text.split_at(geometry_end(text)?);
     if !rest.trim().is_empty() {
@@ -43,7 +80,7 @@ pub(super) fn add(
     let geometry = Geometry::try_from_wkt_str(&flattened(text)?).map_err(|error| {
         format!("{} is not valid WKT: {error}; write it as POLYGON ((lon lat, ...))", quoted(text))
     })?;
-    collect(geometry, name, file_line, content);
+    collect(geometry, attributes, file_line, content);
     Ok(())
 }
 
@@ -91,22 +128,18 @@ fn flattened(text: &str) -> Result<String, String> {
     Ok(flat)
 }
 
-fn collect(geometry: Geometry, name: Option<&str>, file_line: usize, content: &mut Content) {
+fn collect(geometry: Geometry, of: &Attributes, file_line: usize, content: &mut Content) {
     let points = |line: &LineString| line.coords().map(|c| LatLon { lat: c.y, lon: c.x }).collect();
     let parts: Vec<Geometry> = match geometry {
         Geometry::Polygon(polygon) => {
             let rings = std::iter::once(polygon.exterior()).chain(polygon.interiors());
-            let (name, rings) = (name.map(Into::into), rings.map(points).collect());
-            return content.polygons.push(DrawnPolygon { name, rings, file_line: Some(file_line) });
+            return content.add_polygon(of, rings.map(points).collect(), Some(file_line));
         }
-        Geometry::LineString(line) => {
-            let (name, points, file_line) = (name.map(Into::into), points(&line), Some(file_line));
-            return content.lines.push(DrawnLine { name, points, file_line, ..Default::default() });
-        }
+        Geometry::LineString(line) => return content.add_line(of, points(&line), Some(file_line)),
         Geometry::MultiPolygon(parts) => parts.into_iter().map(Into::into).collect(),
         Geometry::MultiLineString(parts) => parts.into_iter().map(Into::into).collect(),
         Geometry::GeometryCollection(parts) => parts.0,
         _ => return,
     };
-    parts.into_iter().for_each(|part| collect(part, name, file_line, content));
+    parts.into_iter().for_each(|part| collect(part, of, file_line, content));
 }

@@ -3,12 +3,12 @@
 use headland_geometry::Waypoint;
 use serde_json::json;
 
-use super::{Drawing, degrees, stretches};
+use super::{Drawing, stretches};
 
 pub(super) fn routes(drawing: &Drawing) -> String {
     let position = |point: &Waypoint| {
-        let at = drawing.frame.to_lat_lon(point.at);
-        [degrees(at.lon), degrees(at.lat)]
+        let at = drawing.position(point.at);
+        [at.lon, at.lat]
     };
     let mut features = Vec::new();
     for vehicle in &drawing.routes {

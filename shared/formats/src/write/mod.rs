@@ -1,14 +1,24 @@
 //! A plan as files for maps, ground stations and people.
 
 mod geojson;
+mod kml;
+mod map;
+mod mission;
+mod svg;
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use geo::{MultiPolygon, Polygon};
-use headland_geometry::{Footprint, Frame, Route, Waypoint};
+use geo::{Coord, MultiPolygon, Polygon};
+use headland_geometry::{Footprint, Frame, LatLon, Route, Waypoint};
 
 use crate::Error;
+use crate::error::{printable, quoted};
+
+/// A colour for each vehicle in turn, all dark enough for a pale map.
+const COLOURS: [&str; 8] =
+    ["0072b2", "d55e00", "009e73", "9b4f96", "b8860b", "c2185b", "00838f", "5d4037"];
 
 /// A plan, in the local metres of its frame.
 #[derive(Debug, Clone)]
@@ -36,9 +46,28 @@ pub struct DrawnVehicle<'a> {
     pub footprint: Footprint,
 }
 
-/// Writes the files of a plan into a directory, which is made if need be, and returns their paths.
+/// Writes the files of a plan into a directory, which is made if need be, and returns their paths:
+/// `routes.geojson`, `routes.kml`, `plan.svg`, and `ID.plan` and `ID.waypoints` for each vehicle.
 pub fn write_plan(directory: &Path, drawing: &Drawing) -> Result<Vec<PathBuf>, Error> {
-    let files = vec![("routes.geojson".to_owned(), geojson::routes(drawing))];
+    let mut files = vec![
+        ("routes.geojson".to_owned(), geojson::routes(drawing)),
+        ("routes.kml".to_owned(), kml::routes(drawing)),
+        ("plan.svg".to_owned(), svg::picture(drawing)),
+    ];
+    let mut ids = BTreeSet::new();
+    for DrawnVehicle { id, route, .. } in &drawing.routes {
+        let is_plain = id.chars().all(|c| c.is_alphanumeric() || c == '-' || c == '_');
+        if id.is_empty() || !is_plain || !ids.insert(id) {
+            let remedy = "give each vehicle its own id of letters, digits, - and _";
+            return Err(Error::new(
+                directory,
+                format!("{} cannot name a file; {remedy}", quoted(id)),
+            ));
+        }
+        let mission = mission::Mission::of(drawing, route);
+        files.push((format!("{id}.plan"), mission.plan()));
+        files.push((format!("{id}.waypoints"), mission.waypoints()));
+    }
     let unwritable = |path: &Path, error| {
         Error::new(path, format!("cannot be written: {error}; choose another directory"))
     };
@@ -63,7 +92,20 @@ fn stretches<K: PartialEq>(route: &Route, kind: impl Fn(&Waypoint) -> K) -> Vec<
     points[..points.len() - 1].chunk_by(|a, b| kind(a) == kind(b)).map(stretch).collect()
 }
 
-/// Nine decimals are a tenth of a millimetre.
-fn degrees(value: f64) -> f64 {
-    (value * 1e9).round() / 1e9
+impl Drawing<'_> {
+    /// A local point in degrees with nine decimals, which is a tenth of a millimetre.
+    fn position(&self, at: Coord) -> LatLon {
+        let LatLon { lat, lon } = self.frame.to_lat_lon(at);
+        LatLon { lat: (lat * 1e9).round() / 1e9, lon: (lon * 1e9).round() / 1e9 }
+    }
+
+    /// Each vehicle with its colour as `rrggbb`.
+    fn coloured(&self) -> impl Iterator<Item = (&DrawnVehicle<'_>, &'static str)> {
+        self.routes.iter().zip(COLOURS.into_iter().cycle())
+    }
+}
+
+/// A user's text as the text of an XML element or attribute.
+fn escaped(text: &str) -> String {
+    quick_xml::escape::escape(printable(text)).into_owned()
 }
