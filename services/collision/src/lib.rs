@@ -1,1 +1,26 @@
-//! Keeps vehicles apart.
+//! Collision: keeps vehicles apart, in two independent layers.
+//!
+//! It answers every report of a vehicle with a clearance, which recovery turns into a command.
+//! `passage` is right of way, which leaves no conflict between vehicles on their routes. The guard
+//! works from reported positions alone: `proximity` finds those that are very close, `obstacle`
+//! stops vehicles short of any that is astray, and `predict` looks ahead along the routes.
+//! `watch` puts their answers together. Alarms go to `alarm/fleet/collision`.
+
+mod alarms;
+mod grid;
+mod memory;
+mod obstacle;
+mod passage;
+mod predict;
+mod presence;
+mod proximity;
+mod service;
+mod watch;
+
+use headland_protocol::ServiceId;
+use headland_service::Blueprint;
+
+/// The collision service.
+pub fn blueprint() -> Blueprint {
+    Blueprint::new(ServiceId::only("collision"), service::Collision::new)
+}

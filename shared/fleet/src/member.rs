@@ -51,12 +51,18 @@ pub struct Sighting {
     pub is_steady: bool,
     /// Where another vehicle that reports under the same id stands.
     pub twin: Option<Pose>,
+    is_flipped: bool,
 }
 
 impl Sighting {
     /// The speed, in either gear.
     pub fn speed_mps(&self) -> f64 {
         self.report.speed_mps.abs()
+    }
+
+    /// Whether it moves backwards: its speed is negative, or its course opposes its nose.
+    pub fn is_reversing(&self) -> bool {
+        self.report.speed_mps < 0.0 || self.is_flipped
     }
 
     /// Whether a person is driving.
@@ -141,8 +147,9 @@ impl Member {
     pub(crate) fn hear(&mut self, now: Instant, report: &Telemetry, frame: &Frame) -> bool {
         let claimed_m = report.accuracy_m.into_iter().chain(report.fix.map(Fix::error_m));
         let error_m = claimed_m.reduce(f64::max).unwrap_or(self.vehicle.position_error_m);
-        let pose =
-            self.unflipped(now, report, frame.to_pose(report.position(), report.heading_deg));
+        let mut pose = frame.to_pose(report.position(), report.heading_deg);
+        let is_flipped = self.is_flipped(now, report, pose);
+        pose.yaw_rad += if is_flipped { PI } else { 0.0 };
         let top_speed_mps = 1.5 * self.top_speed_mps().max(report.speed_mps.abs());
         let time_ms = report.time_ms;
         if !self.stream.accept(Mark { heard: now, time_ms, pose, error_m, top_speed_mps }) {
@@ -150,7 +157,16 @@ impl Member {
         }
         let (is_steady, twin) = (self.stream.is_steady(), self.stream.twin());
         let report = report.clone();
-        let mut seen = Sighting { report, heard: now, pose, error_m, track: None, is_steady, twin };
+        let mut seen = Sighting {
+            report,
+            heard: now,
+            pose,
+            error_m,
+            track: None,
+            is_steady,
+            twin,
+            is_flipped,
+        };
         if let Some(course) = self.course.as_ref().filter(|_| twin.is_none()) {
             seen.track = Some(self.tracker.follow(course, top_speed_mps, &seen));
         }
@@ -160,9 +176,9 @@ impl Member {
 
     /// A receiver with one antenna reports its course over ground, which flips when it reverses.
     /// The nose does not, so a heading that has turned round in no time is turned back.
-    fn unflipped(&self, now: Instant, report: &Telemetry, pose: Pose) -> Pose {
+    fn is_flipped(&self, now: Instant, report: &Telemetry, pose: Pose) -> bool {
         let Some(seen) = self.seen.as_ref().filter(|_| self.vehicle.turn_radius_m > 0.0) else {
-            return pose;
+            return false;
         };
         let on_route = self.course.as_ref().zip(seen.track).map(|(course, track)| {
             let leg = course.route.leg_at(track.along_m);
@@ -170,15 +186,14 @@ impl Member {
         });
         let is_opposite = |yaw_rad: f64| wrap_rad(pose.yaw_rad - yaw_rad).abs() > 0.8 * PI;
         let is_sudden = now.since_s(seen.heard) < HALF_TURN_S && is_opposite(seen.pose.yaw_rad);
-        let is_flipped = match on_route.filter(|&(_, _, off_m)| off_m < 1.0) {
+        match on_route.filter(|&(_, _, off_m)| off_m < 1.0) {
             Some((true, yaw_rad, _)) => is_opposite(yaw_rad),
             // The heading that agrees with a forward leg ends any earlier mistake.
             Some((false, yaw_rad, _)) => {
                 is_sudden && wrap_rad(pose.yaw_rad - yaw_rad).abs() > 0.2 * PI
             }
             None => is_sudden && report.speed_mps.abs() < MAX_REVERSE_MPS,
-        };
-        Pose { yaw_rad: pose.yaw_rad + if is_flipped { PI } else { 0.0 }, ..pose }
+        }
     }
 
     fn stretched_s(&self, limit_s: f64, periods: f64) -> f64 {

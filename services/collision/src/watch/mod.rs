@@ -1,0 +1,319 @@
+//! The watch over one mission: what is known of each vehicle, and what follows from a report.
+
+mod clear;
+mod settle;
+
+use std::collections::BTreeSet;
+
+use headland_fleet::Mission;
+use headland_geometry::Pose;
+use headland_protocol::{Obeys, Policy, Unit};
+use headland_service::{Every, Instant, Outbox, Ticket};
+
+use crate::alarms::{Voice, Yield};
+use crate::grid::Grid;
+use crate::memory::Memory;
+use crate::passage::{Limit, Passage};
+use crate::presence::{Conduct, ON_ROUTE_M, Presence, deviation_m};
+use crate::proximity::gap_below_m;
+
+/// How often vehicles that have not reported are looked at.
+pub(crate) const BEAT_MS: u64 = 250;
+
+/// Two vehicles have parted when they are this far beyond the limit.
+const PARTED_M: f64 = 0.05;
+
+/// A vehicle may be this far outside its own stretch, through noise and a late brake.
+const STRETCH_TOLERANCE_M: f64 = 0.3;
+
+/// After this long, the guard no longer follows a silent vehicle, and the ledger must look ahead.
+const LONG_SILENCE_S: f64 = 20.0;
+
+/// The holds of recovery that come from here, or pass in a moment.
+const PASSING_HOLDS: [&str; 3] = ["traffic", "no-clearance", "starting-up"];
+
+/// What is known of one member.
+#[derive(Debug, Default)]
+struct Record {
+    presence: Option<Presence>,
+    /// The furthest that another service has said it has come.
+    hint_m: f64,
+    /// Those that it is very close to.
+    close: BTreeSet<usize>,
+    /// From its last clearance.
+    until_m: f64,
+    limit: Option<Limit>,
+    /// Since when its clearances have told it to stand.
+    waits_since: Option<Instant>,
+    yields: Option<Yield>,
+    /// Whether recovery holds it for a reason other than traffic.
+    is_held: bool,
+    retired_at: Option<Instant>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Watch {
+    records: Vec<Record>,
+    grid: Grid,
+    /// Absent until the orders are settled, and under the predictive policy.
+    passage: Option<Passage>,
+    /// Whom the first clearances wait for; `None` once vehicles may be cleared.
+    awaited: Option<Option<usize>>,
+    serial: u64,
+    settle: Every,
+    reorder: Every,
+    save: Every,
+}
+
+impl Watch {
+    /// `memory` is what a predecessor stored of this very mission.
+    pub fn new(mission: &Mission, memory: Option<&Memory>) -> Self {
+        let mut watch = Self {
+            records: mission.members.iter().map(|_| Record::default()).collect(),
+            grid: Grid::new(mission.members.len()),
+            passage: memory.and_then(|it| Passage::restore(mission, &it.scheduled, &it.ledger)),
+            awaited: Some(None),
+            serial: 0,
+            settle: Every::millis(5000),
+            reorder: Every::millis(1000),
+            save: Every::millis(5000),
+        };
+        for (id, &[x, y, yaw_rad]) in memory.iter().flat_map(|memory| &memory.retired) {
+            if let Some(member) = mission.index_of(id) {
+                let pose = Pose::new(x, y, yaw_rad);
+                watch.put(
+                    member,
+                    Presence::parked(&mission.members[member], pose, mission.limits()),
+                );
+            }
+        }
+        watch
+    }
+
+    /// How far a member is known to have come, before it reports.
+    pub fn progress_m(&self, member: usize) -> f64 {
+        let owned_m = self.passage.as_ref().and_then(|passage| passage.owned_m(member));
+        owned_m.map_or(0.0, |(from_m, _)| from_m).max(self.records[member].hint_m)
+    }
+
+    pub fn hint(&mut self, member: usize, along_m: f64) {
+        self.records[member].hint_m = along_m;
+    }
+
+    pub fn hear_unit(&mut self, member: usize, unit: &Unit) {
+        let is_held = unit.holds.iter().any(|hold| !PASSING_HOLDS.contains(&hold.reason.as_str()));
+        self.records[member].is_held = is_held;
+    }
+
+    /// Takes in a member's report, and answers it and whoever it endangers.
+    pub fn see(&mut self, member: usize, voice: &mut Voice<'_>) {
+        self.free_ground(member, voice.now, voice.mission);
+        self.update(member, voice.now, voice.mission);
+        let neighbours = self.neighbours(member);
+        let newly_close = self.measure(member, &neighbours, voice);
+        self.clear(member, &neighbours, voice);
+        for other in newly_close {
+            self.clear(other, &self.neighbours(other), voice);
+        }
+    }
+
+    /// Does what no report prompts.
+    pub fn beat(&mut self, is_real: bool, voice: &mut Voice<'_>) {
+        let (now, mission) = (voice.now, voice.mission);
+        if self.awaited.is_some() && is_real {
+            self.try_to_begin(voice);
+        }
+        for (index, member) in mission.members.iter().enumerate() {
+            let Some(seen) = &member.seen else { continue };
+            if member.is_silent(now, mission.limits()) {
+                self.update(index, now, mission);
+            } else if member.vehicle.obeys == Obeys::Pause
+                && now.since_s(seen.heard) + BEAT_MS as f64 / 1e3 > mission.limits().silence_limit_s
+            {
+                self.clear(index, &self.neighbours(index), voice);
+            }
+        }
+        if self.reorder.is_due(now) {
+            self.review_orders(voice);
+        }
+    }
+
+    /// Writes the orders when they have changed, and the progress now and then.
+    pub fn save(&mut self, now: Instant, mission: &Mission, out: &mut Outbox) {
+        let Some(passage) = &mut self.passage else { return };
+        if !(passage.needs_saving() || self.save.is_due(now) && !mission.status.phase.is_over()) {
+            return;
+        }
+        let retired = mission.status.retired.iter().filter_map(|id| {
+            let pose = self.records[mission.index_of(id)?].presence.as_ref()?.pose;
+            Some((id.clone(), [pose.at.x, pose.at.y, pose.yaw_rad]))
+        });
+        let (mission, retired) = (mission.plan.mission.clone(), retired.collect());
+        passage.save(|scheduled, ledger| out.save(&Memory { mission, scheduled, ledger, retired }));
+    }
+
+    pub fn saved(&mut self, ticket: Ticket) {
+        if let Some(passage) = &mut self.passage {
+            passage.saved(ticket);
+        }
+    }
+
+    fn review_orders(&mut self, voice: &mut Voice<'_>) {
+        let (now, mission) = (voice.now, voice.mission);
+        let Some(passage) = self.passage.as_mut().filter(|it| it.is_durable()) else { return };
+        for (index, record) in self.records.iter_mut().enumerate() {
+            let is_silent = mission.members[index].is_silent(now, mission.limits());
+            passage.set_held(index, record.is_held || is_silent || !mission.is_under_way(index));
+            if mission.is_retired(index) && record.retired_at.is_none() {
+                record.retired_at = Some(now);
+                passage.retire(index);
+            }
+        }
+        for (index, record) in self.records.iter().enumerate() {
+            if record.limit.is_some_and(|limit| limit.other.is_some()) && self.awaited.is_none() {
+                passage.reorder(index);
+            }
+            if !mission.status.retired.is_empty() {
+                voice.blocked(index, passage.blocked_for_good(index));
+            }
+        }
+    }
+
+    /// Tells the ledger the least that a member has surely driven.
+    fn free_ground(&mut self, index: usize, now: Instant, mission: &Mission) {
+        let member = &mission.members[index];
+        let is_defiant = self.is_defiant(index, mission);
+        let (Some(passage), Some(course), Some(seen)) =
+            (&mut self.passage, &member.course, &member.seen)
+        else {
+            return;
+        };
+        let Some(track) = seen.track.filter(|_| seen.is_steady) else { return };
+        if track.off_m <= ON_ROUTE_M + course.kinks.slack_m(track.seen_m) {
+            let doubt_m = (seen.error_m - member.vehicle.position_error_m).max(0.0);
+            let lease_s = member.lease_s(mission.limits());
+            let is_in_hand = match self.records[index].retired_at {
+                Some(at) => now.since_s(at) > 2.0 * lease_s && seen.report.is_standing(),
+                None => !is_defiant && !mission.is_retired(index),
+            };
+            passage.report(index, track.along_m.min(track.seen_m) - doubt_m, is_in_hand);
+        }
+    }
+
+    /// Whether a member drives on, long after it should have come to rest.
+    fn is_defiant(&self, index: usize, mission: &Mission) -> bool {
+        let (member, limits) = (&mission.members[index], mission.limits());
+        let Some((seen, since)) = member.seen.as_ref().zip(self.records[index].waits_since) else {
+            return false;
+        };
+        let braking_s = (member.top_speed_mps() - seen.speed_mps()) / member.vehicle.brake_mps2;
+        let notice_s = member.lease_s(limits).max(limits.command_delay_s);
+        seen.speed_mps() > 0.35 && seen.heard.since_s(since) > notice_s + braking_s.max(0.0)
+    }
+
+    /// For how long a silent member may have driven on unchecked.
+    fn unheard_s(&self, index: usize, now: Instant, mission: &Mission) -> f64 {
+        let (member, limits) = (&mission.members[index], mission.limits());
+        let Some(seen) = member.seen.as_ref().filter(|_| member.is_silent(now, limits)) else {
+            return 0.0;
+        };
+        let no_go_is_under_way =
+            |since: Instant| seen.heard.since_s(since) > limits.command_delay_s;
+        let stays = match member.vehicle.obeys {
+            _ if mission.is_retired(index) && seen.report.is_standing() => true,
+            Obeys::Nothing => mission.is_retired(index),
+            _ if seen.is_manual() => mission.is_retired(index),
+            Obeys::Authority => true,
+            Obeys::Pause => {
+                let is_paused = self.records[index].waits_since.is_some_and(no_go_is_under_way);
+                seen.report.is_standing() && is_paused || member.has_finished()
+            }
+        };
+        if stays { 0.0 } else { now.since_s(seen.heard) }
+    }
+
+    /// Works out a member's presence anew.
+    fn update(&mut self, index: usize, now: Instant, mission: &Mission) {
+        let (member, limits) = (&mission.members[index], mission.limits());
+        let Some(seen) = &member.seen else { return };
+        let unheard_s = self.unheard_s(index, now, mission);
+        let tolerance_m = (mission.plan.margin_m - limits.very_close_m / 2.0).max(0.15);
+        let is_on_own_ground = match (&self.passage, seen.track) {
+            (Some(passage), Some(track)) => passage.owned_m(index).is_some_and(|(from_m, to_m)| {
+                let own_m = from_m - STRETCH_TOLERANCE_M..=to_m.max(from_m) + STRETCH_TOLERANCE_M;
+                own_m.contains(&track.seen_m) && from_m <= to_m + STRETCH_TOLERANCE_M
+            }),
+            _ => mission.plan.policy == Policy::Predictive,
+        };
+        let is_steered = !member.vehicle.is_commanded() || seen.is_manual();
+        let conduct = if is_steered || unheard_s > 0.0 || self.is_defiant(index, mission) {
+            Conduct::Unruly
+        } else if is_on_own_ground
+            && seen.is_steady
+            && deviation_m(member, seen).is_some_and(|deviation_m| deviation_m <= tolerance_m)
+        {
+            Conduct::Orderly
+        } else {
+            Conduct::Astray
+        };
+        if let (Some(passage), Some(track)) = (&mut self.passage, seen.track)
+            && unheard_s > 0.0
+            && !is_steered
+        {
+            let ahead_s = if unheard_s > LONG_SILENCE_S { limits.horizon_s } else { 0.0 };
+            let speed_mps = member.top_speed_mps().max(seen.speed_mps());
+            passage.assume_reached(index, track.seen_m + speed_mps * (unheard_s + ahead_s));
+        }
+        self.put(index, Presence::of(member, seen, conduct, unheard_s, limits));
+    }
+
+    fn put(&mut self, member: usize, presence: Presence) {
+        self.grid.place(member, presence.pose.at, presence.radius_m);
+        self.records[member].presence = Some(presence);
+    }
+
+    fn neighbours(&self, member: usize) -> Vec<usize> {
+        let presence = |member: usize| self.records[member].presence.as_ref();
+        let mut neighbours = self.grid.neighbours(member);
+        neighbours
+            .retain(|&it| presence(member).zip(presence(it)).is_some_and(|(a, b)| a.is_near(b)));
+        neighbours
+    }
+
+    /// Finds whom a member is very close to, and returns those that it was not before.
+    fn measure(
+        &mut self,
+        member: usize,
+        neighbours: &[usize],
+        voice: &mut Voice<'_>,
+    ) -> Vec<usize> {
+        let mission = voice.mission;
+        let is_commanded = |member: usize| mission.members[member].vehicle.is_commanded();
+        let before = std::mem::take(&mut self.records[member].close);
+        let mut newly_close = Vec::new();
+        for &other in neighbours.iter().chain(before.iter().filter(|it| !neighbours.contains(it))) {
+            let (Some(ours), Some(theirs)) =
+                (&self.records[member].presence, &self.records[other].presence)
+            else {
+                continue;
+            };
+            let was_close = before.contains(&other);
+            let limit_m = mission.limits().very_close_m + if was_close { PARTED_M } else { 0.0 };
+            let matters =
+                !mission.status.phase.is_over() && (is_commanded(member) || is_commanded(other));
+            let gap_m = gap_below_m(ours, theirs, limit_m).filter(|_| matters);
+            let found = gap_m.map(|gap_m| (gap_m, (ours.pose.at + theirs.pose.at) / 2.0));
+            if found.is_some() {
+                self.records[member].close.insert(other);
+                self.records[other].close.insert(member);
+                newly_close.extend((!was_close).then_some(other));
+            } else {
+                self.records[other].close.remove(&member);
+            }
+            if found.is_some() || was_close {
+                voice.very_close(member, other, found);
+            }
+        }
+        newly_close
+    }
+}
