@@ -65,6 +65,12 @@ impl Sighting {
         self.report.speed_mps < 0.0 || self.is_flipped
     }
 
+    /// How old the reading of an on-board source was when it was reported; 0 if it does not say.
+    pub fn age_s(&self, source: &str) -> f64 {
+        let age = self.report.ages_ms.iter().find(|(name, _)| name.as_str() == source);
+        age.map_or(0.0, |(_, age_ms)| age_ms / 1e3)
+    }
+
     /// Whether a person is driving.
     pub fn is_manual(&self) -> bool {
         self.report.state == VehicleState::Manual

@@ -21,6 +21,15 @@ const FOUND_RAD: f64 = 0.5;
 /// Searching a whole route is dear, so it is done no more often than this.
 const SEARCH_EVERY_S: f64 = 1.0;
 
+/// The source of positions, in `ages_ms`.
+const GNSS: &str = "gnss";
+
+/// Positions found within this time of each other are one: no receiver gives 100 a second.
+const SAME_MS: i64 = 10;
+
+/// Followed so far without a surprise, a vehicle is most likely where it was first taken to be.
+const TRUSTED_M: f64 = 20.0;
+
 /// Where a vehicle is on its route.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Track {
@@ -36,7 +45,8 @@ pub struct Track {
 
 #[derive(Debug, Clone, Copy)]
 struct Last {
-    along_m: f64,
+    track: Track,
+    /// When the position was found, on the vehicle's clock.
     time_ms: i64,
     heard: Instant,
     speed_mps: f64,
@@ -49,6 +59,8 @@ pub(crate) struct Tracker {
     floor_m: f64,
     /// Whether it has been followed from a place that cannot be mistaken.
     is_certain: bool,
+    /// Where it was first taken to be.
+    began_m: f64,
     searched: Option<Instant>,
 }
 
@@ -57,18 +69,24 @@ impl Tracker {
     pub fn hint(&mut self, along_m: f64) {
         if !self.is_certain && along_m > self.floor_m {
             self.floor_m = along_m;
-            self.last = self.last.filter(|last| last.along_m > along_m - WINDOW_M);
+            self.last = self.last.filter(|last| last.track.along_m > along_m - WINDOW_M);
         }
     }
 
     pub fn follow(&mut self, course: &Course, top_speed_mps: f64, seen: &Sighting) -> Track {
         let track = match self.last {
+            // A receiver that has fallen silent repeats its last speed, which moves nothing.
+            Some(last)
+                if seen.age_s(GNSS) > 0.0 && (fix_ms(seen) - last.time_ms).abs() < SAME_MS =>
+            {
+                return Track { leapt_m: None, ..last.track };
+            }
             Some(last) => self.advance(course, top_speed_mps, last, seen),
             None => self.begin(course, seen),
         };
         self.last = Some(Last {
-            along_m: track.along_m,
-            time_ms: seen.report.time_ms,
+            track,
+            time_ms: fix_ms(seen),
             heard: seen.heard,
             speed_mps: seen.speed_mps(),
         });
@@ -91,17 +109,18 @@ impl Tracker {
         let place = told
             .or_else(|| earliest_match(route, seen.pose, self.floor_m - WINDOW_M))
             .unwrap_or_else(|| near(self.floor_m));
+        self.began_m = place.along_m;
         Track { along_m: place.along_m, seen_m: place.along_m, off_m: place.off_m, leapt_m: None }
     }
 
     fn advance(&mut self, course: &Course, top_mps: f64, last: Last, seen: &Sighting) -> Track {
         // The vehicle's clock knows nothing of the link's delays, but it jumps at a reboot.
         let waited_s = seen.heard.since_s(last.heard);
-        let clock_s = (seen.report.time_ms - last.time_ms) as f64 / 1e3;
+        let clock_s = (fix_ms(seen) - last.time_ms) as f64 / 1e3;
         let elapsed_s = if (0.0..waited_s + 10.0).contains(&clock_s) { clock_s } else { waited_s };
 
         let speed_mps = (last.speed_mps + seen.speed_mps()) / 2.0;
-        let expected_m = last.along_m + speed_mps * elapsed_s;
+        let expected_m = last.track.along_m + speed_mps * elapsed_s;
         // Between two reports it may have sped up and slowed down again unseen.
         let unseen_m = (0.5 * elapsed_s).min(top_mps) * elapsed_s;
         let give_m = 0.03 + 0.15 * speed_mps * elapsed_s + unseen_m;
@@ -109,13 +128,15 @@ impl Tracker {
         let slack_m = course.kinks.slack_m(expected_m) + seen.error_m;
         let wide_m = WINDOW_M + 2.0 * slack_m;
         let window =
-            (expected_m - give_m).max(last.along_m) - wide_m..=expected_m + give_m + wide_m;
+            (expected_m - give_m).max(last.track.along_m) - wide_m..=expected_m + give_m + wide_m;
         let place = course.route.locate(seen.pose, window, expected_m);
 
         if place.off_m > LOST_M + slack_m
             && let Some(found) = self.search(course, last, seen)
         {
-            let leapt_m = self.is_certain.then_some(found.along_m - last.along_m);
+            let is_trusted = self.is_certain || last.track.along_m - self.began_m > TRUSTED_M;
+            self.began_m = found.along_m;
+            let leapt_m = is_trusted.then_some(found.along_m - last.track.along_m);
             let Place { along_m, off_m } = found;
             return Track { along_m, seen_m: along_m, off_m, leapt_m };
         }
@@ -131,9 +152,13 @@ impl Tracker {
             return None;
         }
         self.searched = Some(seen.heard);
-        earliest_match(&course.route, seen.pose, last.along_m)
+        earliest_match(&course.route, seen.pose, last.track.along_m)
             .or_else(|| earliest_match(&course.route, seen.pose, 0.0))
     }
+}
+
+fn fix_ms(seen: &Sighting) -> i64 {
+    seen.report.time_ms - (seen.age_s(GNSS) * 1e3).round() as i64
 }
 
 /// The first stretch from `from_m` on that a pose lies on.
