@@ -15,8 +15,8 @@ mod url;
 mod world;
 
 pub use error::Error;
-pub use live::{Client, Running};
-pub use logging::init_tracing;
+pub use live::{Client, Running, clock};
+pub use logging::{init_tracing, init_tracing_to};
 pub use replay::Replay;
 pub use settings::Settings;
 pub use store::{Lock, Store};

@@ -83,6 +83,15 @@ impl Store {
         sync_folder(&self.folder).map_err(Error::file(&self.folder, "remove the state"))
     }
 
+    /// Removes one service's state file, unless that service is running.
+    pub fn forget(&self, id: &ServiceId) -> Result<(), Error> {
+        let (_lock, path) = (self.lock(&id.to_string())?, self.path(id));
+        match fs::remove_file(&path).and_then(|()| sync_folder(&self.folder)) {
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
+            removed => removed.map_err(Error::file(&path, "remove the state")),
+        }
+    }
+
     /// Replaces a state file. After a power cut it holds the old text or the new, never a mixture.
     pub(crate) fn write(&self, id: &ServiceId, text: &str) -> Result<(), Error> {
         let path = self.path(id);

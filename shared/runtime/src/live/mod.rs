@@ -4,7 +4,7 @@
 //! link, a thread for its `pump` and a thread for its `saver`, so that none waits for another.
 
 mod client;
-mod clock;
+pub mod clock;
 mod link;
 mod pump;
 mod running;
