@@ -20,6 +20,7 @@ mod xml;
 
 use std::path::Path;
 
+use self::header::{Columns, Header};
 use self::projection::{Projection, project};
 use self::source::{Source, has_extension};
 use crate::content::{Content, Purpose};
@@ -126,11 +127,14 @@ fn plain(path: &Path, text: &str, purpose: Purpose) -> Result<(Content, Option<S
     if wkt::starts(text) {
         return wkt::read(path, text, 1);
     }
-    if let Some(header) = header::find(path, text)? {
-        return table::read(path, text, &header, purpose);
-    }
-    if let Some((line, rest)) = text::tails(text).find(|(_, rest)| wkt::starts(rest)) {
-        return wkt::read(path, rest, line);
+    let geometry = text::tails(text).find(|(_, rest)| wkt::starts(rest));
+    match (header::find(path, text)?, geometry) {
+        // A remark such as "lon lat" above a geometry is no header.
+        (None | Some(Header { columns: Columns::Position { .. }, .. }), Some((line, rest))) => {
+            return wkt::read(path, rest, line);
+        }
+        (Some(header), _) => return table::read(path, text, &header, purpose),
+        (None, None) => {}
     }
     match header::infer(path, text)? {
         Some(header) => table::read(path, text, &header, purpose),

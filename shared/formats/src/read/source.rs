@@ -151,7 +151,7 @@ fn is_hidden(name: &str) -> bool {
     name.starts_with('.') || name == "__MACOSX" || name == "System Volume Information"
 }
 
-fn check_members(path: &Path, count: usize) -> Result<(), Error> {
+pub(super) fn check_members(path: &Path, count: usize) -> Result<(), Error> {
     if count > limits::MEMBERS {
         let limit = limits::MEMBERS;
         let cause = format!("more than the limit of {limit} files; name only the field's own");

@@ -8,10 +8,10 @@ use headland_geometry::LatLon;
 use super::header::{Columns, Header, rows};
 use super::wkt;
 use crate::Error;
-use crate::attributes::{Attributes, name_rank, names_a_field};
+use crate::attributes::{Attributes, name_from, name_rank, names_a_field};
 use crate::content::{Content, Purpose, check_vertex_count};
 use crate::error::quoted;
-use crate::number::coordinate;
+use crate::number::{coordinate, decimal};
 
 struct Corner {
     at: LatLon,
@@ -35,9 +35,7 @@ pub(super) fn read(
         let file_line = header.first_line + line - 1;
         let fault = |cause| Error::new(path, cause).at_line(file_line);
         let cell = |column| row.get(column).unwrap_or_default();
-        let is_remark = cell(0).starts_with('#')
-            && row.iter().skip(1).all(|cell| coordinate(cell, ['N', 'S']).is_none());
-        if is_remark || row == header.keys {
+        if is_remark(&row) || row == header.keys {
             continue;
         }
         if row.iter().skip(header.width).any(|cell| !cell.is_empty()) {
@@ -77,6 +75,13 @@ pub(super) fn read(
     Ok((content, srid))
 }
 
+/// `# the far side`, but neither a corner labelled `#3` nor a spreadsheet's `#N/A`.
+fn is_remark(row: &StringRecord) -> bool {
+    let words = row.get(0).and_then(|cell| cell.strip_prefix('#'));
+    words.is_some_and(|words| words.is_empty() || words.contains(char::is_lowercase))
+        && row.iter().all(|cell| decimal(cell).is_none())
+}
+
 fn number(cell: &str, what: &str, hemispheres: [char; 2]) -> Result<f64, String> {
     coordinate(cell, hemispheres)
         .ok_or_else(|| format!("{} is no {what}; write a number such as 52.1234", quoted(cell)))
@@ -85,10 +90,13 @@ fn number(cell: &str, what: &str, hemispheres: [char; 2]) -> Result<f64, String>
 fn add_corners(corners: &[Corner], keys: &StringRecord, purpose: Purpose, content: &mut Content) {
     let points = |corners: &[Corner]| corners.iter().map(|corner| corner.at).collect();
     let ring = keys.iter().position(|key| key.eq_ignore_ascii_case("ring"));
-    let field = field_column(corners, keys);
+    let vehicle = keys.iter().position(|key| key.eq_ignore_ascii_case("vehicle"));
+    let field =
+        vehicle.filter(|_| purpose == Purpose::Route).or_else(|| field_column(corners, keys));
     for corners in runs(corners, field) {
         let first = &corners[0];
-        let attributes = Attributes::named(field.and_then(|column| first.row.get(column)));
+        let name = field.and_then(|column| name_from(first.row.get(column)?));
+        let attributes = Attributes { name, ..Attributes::of(keys.iter().zip(&first.row)) };
         if purpose == Purpose::Route {
             content.add_line(&attributes, points(corners), Some(first.file_line));
         } else {

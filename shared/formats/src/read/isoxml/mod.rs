@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use geo::{BoundingRect, Intersects, LineString};
 use headland_geometry::LatLon;
 
-use super::source::{Source, has_extension};
+use super::source::{Source, check_members, has_extension};
 use super::xml::{self, Element};
 use crate::Error;
 use crate::content::{Content, Purpose, check_vertex_count};
@@ -68,6 +68,7 @@ fn external_files(
     root: &Element,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Option<(PathBuf, Element)>>, Error> {
+    check_members(path, root.children("XFR").count())?;
     let mut seen = BTreeSet::new();
     let file = |link: &Element| {
         let stem = link.attribute("A").unwrap_or_default().to_ascii_uppercase();

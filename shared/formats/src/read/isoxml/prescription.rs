@@ -8,7 +8,7 @@ use headland_geometry::LatLon;
 use super::Node;
 use crate::Error;
 use crate::attributes::Attributes;
-use crate::content::Content;
+use crate::content::{Content, check_vertex_count};
 use crate::error::{listed, quoted};
 use crate::read::cells::{self, Grid};
 use crate::read::source::{Source, has_name};
@@ -31,8 +31,11 @@ pub(super) fn read(
         only_grid.is_none_or(|only| grid_file(**task).is_some_and(|name| has_name(only, &name)))
     };
     let mut by_field: BTreeMap<Option<&str>, (Node, Content)> = BTreeMap::new();
+    let mut vertices = 0;
     for &task in tasks.iter().filter(is_wanted) {
-        let zones = zones(source, task)?;
+        let mut zones = zones(source, task)?;
+        vertices += zones.chains().map(|ring| ring.len()).sum::<usize>();
+        check_vertex_count(path, vertices)?;
         let rings =
             |zones: &Content| zones.polygons.iter().map(|p| p.rings.clone()).collect::<Vec<_>>();
         match by_field.get(&task.text("E")) {
