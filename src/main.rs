@@ -1,2 +1,5 @@
-//! Headland.
-fn main() {}
+//! The `headland` command.
+
+fn main() -> std::process::ExitCode {
+    headland::run()
+}

@@ -1,0 +1,135 @@
+//! `headland demo`: a rehearsal, paced for watching, and mirrored on a broker for `watch` and `send`.
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::pin::pin;
+
+use anyhow::{Context, Result, ensure};
+use headland_broker::Broker;
+use headland_logger::Destination;
+use headland_mission::{Planned, demos};
+use headland_protocol::{Filter, Message};
+use headland_runtime::{Client, Settings, clock};
+use headland_service::{Duration, seconds};
+use serde::Serialize;
+use tokio::time::MissedTickBehavior;
+
+use super::{Outcome, live, load, note, plan, say};
+use crate::cli::Common;
+use crate::view::{View, outcome_of, summary};
+use crate::{Ending, Rehearsal, Station, Tables};
+
+const FRAME: Duration = Duration::from_millis(50);
+
+#[derive(Debug, clap::Args, Serialize)]
+pub struct Demo {
+    /// Which demo [default: spray]
+    #[serde(skip)]
+    name: Option<String>,
+    /// Name the demos
+    #[arg(long)]
+    #[serde(skip)]
+    list: bool,
+    /// Write the demo's files into a folder instead, to edit and run
+    #[arg(long, value_name = "DIR")]
+    #[serde(skip)]
+    export: Option<PathBuf>,
+    /// How many times faster than real time, up to 1000
+    #[arg(long, default_value_t = 10.0)]
+    #[serde(skip)]
+    speed: f64,
+    /// Where its broker listens [default: 127.0.0.1:1883, or a free port]
+    #[arg(long, value_name = "HOST:PORT")]
+    listen: Option<String>,
+    /// Reserved for the operator's page
+    #[arg(long, value_name = "HOST:PORT")]
+    console: Option<String>,
+    /// The folder for its recording [default: headland-data]
+    #[arg(long, value_name = "DIR")]
+    data: Option<PathBuf>,
+}
+
+impl Demo {
+    pub fn run(self, common: &Common) -> Result<Outcome> {
+        if self.list {
+            demos().iter().try_for_each(|it| say(format_args!("{:<12} {}", it.name, it.about)))?;
+            return Ok(Outcome::Done);
+        }
+        let mut named = demos().iter().filter(|it| self.name.as_ref().is_none_or(|n| n == it.name));
+        let demo = named.next().with_context(|| {
+            let names: Vec<_> = demos().iter().map(|demo| demo.name).collect();
+            let name = self.name.as_deref().unwrap_or_default();
+            format!("no demo is called {name:?}; there are {}", names.join(", "))
+        })?;
+        if let Some(folder) = &self.export {
+            say(demo.export(folder)?.display())?;
+            return Ok(Outcome::Done);
+        }
+        let speed = self.speed;
+        ensure!(
+            (0.01..=1000.0).contains(&speed),
+            "--speed is {speed}, but must be from 0.01 to 1000"
+        );
+        let settings = common.settings(&self)?;
+        let folder = tempfile::tempdir().context("a temporary folder for the demo's files")?;
+        let planned = plan(&load(&demo.export(folder.path())?)?, clock::entropy())?;
+        note(format_args!("{}\n\n{}\n", demo.about, planned.figures.to_string().trim_end()));
+        live::block_on(self.play(planned, settings))
+    }
+
+    async fn play(&self, planned: Planned, settings: Settings) -> Result<Outcome> {
+        let mut signalled = pin!(live::signalled()?);
+        let tables = Tables::load(settings.configs.as_deref())?;
+        let broker = self.bind(live::resolve("listen", &settings.listen)?).await?;
+        let (url, site) = (live::url_of(broker.address()), &settings.site);
+        let mut client = Client::connect(&url, vec![site.path(Filter::Requests)]).await?;
+        let recordings = settings.data.join("recordings");
+        let station = Station {
+            start: true,
+            recording: Some(Destination::Folder(recordings.clone())),
+            ..Station::new(site.clone(), tables, Some(planned))
+        };
+        let mut view =
+            View::open(&settings, format!("simulated at {}x; broker {url}", self.speed))?;
+        let mut rehearsal = Rehearsal::new(station, 0, clock::now())?;
+
+        let mut frames = tokio::time::interval(FRAME);
+        frames.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        // An operator may leave the fleet paused for as long as they like.
+        while !matches!(rehearsal.ending(), Some(Ending::Completed | Ending::Aborted)) {
+            tokio::select! {
+                () = &mut signalled => break,
+                packet = client.recv() => rehearsal.world.publish_packet(packet),
+                _ = frames.tick() => {
+                    rehearsal.advance(FRAME.mul_f64(self.speed), &mut |now, message| {
+                        view.hear(now, message);
+                        if !matches!(message, Message::Request(_)) {
+                            client.publish(site, message);
+                        }
+                    });
+                    view.show(rehearsal.world.now());
+                }
+            }
+        }
+        let now = rehearsal.world.now();
+        let (text, outcome) = (summary(view.overview(), now), outcome_of(view.overview()));
+        view.close(now);
+        rehearsal.close(&mut |_, message| client.publish(site, message));
+        // The mirror is a courtesy: at high speeds it drops what a listener could not keep up with.
+        let _ = tokio::time::timeout(seconds(1.0), client.close()).await;
+        broker.shutdown().await;
+        say(format_args!("{text} (simulated)"))?;
+        note(format_args!("The recording is in {}", recordings.display()));
+        Ok(outcome)
+    }
+
+    /// A demo must run even where another broker has the usual port.
+    async fn bind(&self, address: SocketAddr) -> Result<Broker> {
+        match live::bind(address).await {
+            Err(error) if error.is_address_in_use() && self.listen.is_none() => {
+                Ok(live::bind(SocketAddr::new(address.ip(), 0)).await?)
+            }
+            bound => Ok(bound?),
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! What the commands that run in real time have in common.
+
+use std::future::{Future, poll_fn};
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs};
+use std::task::Poll;
+
+use anyhow::{Context, Result};
+use headland_broker::{Broker, Limits};
+use headland_runtime::{BrokerUrl, Running, Settings};
+use tokio::task::JoinSet;
+
+use super::note;
+
+pub fn block_on<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
+    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().build()?;
+    let outcome = runtime.block_on(work);
+    runtime.shutdown_background();
+    outcome
+}
+
+/// Resolves on Ctrl-C or a request to terminate, either of which is caught from this call on.
+#[cfg(unix)]
+pub fn signalled() -> Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    let mut terminate = signal(SignalKind::terminate())?;
+    Ok(async move {
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+        }
+    })
+}
+
+/// Resolves on Ctrl-C, which is caught from this call on.
+#[cfg(windows)]
+pub fn signalled() -> Result<impl Future<Output = ()>> {
+    let mut interrupt = tokio::signal::windows::ctrl_c()?;
+    Ok(async move { _ = interrupt.recv().await })
+}
+
+pub fn resolve(flag: &str, address: &str) -> Result<SocketAddr> {
+    let context = || format!("--{flag} {address:?} is not a usable HOST:PORT");
+    address.to_socket_addrs().with_context(context)?.next().with_context(context)
+}
+
+pub async fn bind(address: SocketAddr) -> Result<Broker, headland_broker::Error> {
+    let broker = Broker::bind(address, Limits::default()).await?;
+    if !address.ip().is_loopback() {
+        note(format_args!("warning: anyone who can reach {address} can command the fleet"));
+    }
+    Ok(broker)
+}
+
+/// Where this machine reaches a broker that listens on an address.
+pub fn url_of(mut address: SocketAddr) -> BrokerUrl {
+    match address {
+        _ if !address.ip().is_unspecified() => {}
+        SocketAddr::V4(_) => address.set_ip(Ipv4Addr::LOCALHOST.into()),
+        SocketAddr::V6(_) => address.set_ip(Ipv6Addr::LOCALHOST.into()),
+    }
+    address.into()
+}
+
+/// The broker of the settings: an outside one, or else the one that `up` would embed.
+pub fn broker_url(settings: &Settings) -> Result<BrokerUrl> {
+    match &settings.broker {
+        Some(url) => Ok(url.clone()),
+        None => Ok(url_of(resolve("listen", &settings.listen)?)),
+    }
+}
+
+/// Resolves when one of the services has failed.
+pub async fn first_failure(services: &mut [Running]) -> headland_runtime::Error {
+    let mut failures: Vec<_> = services.iter_mut().map(|it| Box::pin(it.failed())).collect();
+    poll_fn(|context| {
+        let mut polls = failures.iter_mut().map(|failure| failure.as_mut().poll(context));
+        polls.find(Poll::is_ready).unwrap_or(Poll::Pending)
+    })
+    .await
+}
+
+/// Stops services side by side.
+pub async fn stop(services: impl IntoIterator<Item = Running>) {
+    JoinSet::from_iter(services.into_iter().map(Running::stop)).join_all().await;
+}

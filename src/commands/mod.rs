@@ -1,0 +1,58 @@
+//! One file for each command, and the steps that several of them take.
+
+pub mod broker;
+pub mod demo;
+pub mod init;
+pub mod inspect;
+mod live;
+pub mod plan;
+pub mod replay;
+pub mod send;
+pub mod service;
+pub mod simulate;
+mod tracks;
+pub mod up;
+pub mod watch;
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use anyhow::Result;
+use headland_mission::{Mission, Planned};
+use headland_service::Random;
+use rand::SeedableRng;
+
+/// How a command ended that had nothing wrong with its input.
+#[derive(Debug)]
+pub enum Outcome {
+    Done,
+    /// With what to tell the user.
+    Incomplete(String),
+}
+
+/// Prints a result.
+fn say(line: impl Display) -> io::Result<()> {
+    writeln!(io::stdout(), "{line}")
+}
+
+/// Prints progress. A terminal that has gone must not keep vehicles from being stopped.
+pub fn note(line: impl Display) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
+}
+
+fn load(path: &std::path::Path) -> Result<Mission> {
+    let mission = Mission::load(path)?;
+    warn(mission.warnings());
+    Ok(mission)
+}
+
+/// The seed is for ids only.
+fn plan(mission: &Mission, seed: u64) -> Result<Planned> {
+    let planned = mission.plan(&mut Random::seed_from_u64(seed))?;
+    warn(&planned.warnings);
+    Ok(planned)
+}

@@ -1,0 +1,205 @@
+//! `headland up`
+
+use std::path::{Path, PathBuf};
+use std::pin::pin;
+
+use anyhow::{Result, anyhow, bail};
+use headland_broker::Broker;
+use headland_logger::Destination;
+use headland_mission::{Planned, Previous};
+use headland_protocol::{Filter, Link, Packet, ServiceId, Site};
+use headland_runtime::{Client, Running, Settings, Store, clock};
+use headland_service::{Blueprint, Duration};
+use serde::Serialize;
+
+use super::{Outcome, live, load, note, plan, say};
+use crate::cli::Common;
+use crate::station::{check_name, is_named};
+use crate::view::{View, outcome_of, summary};
+use crate::{Station, Tables};
+
+const FRAME: Duration = Duration::from_millis(100);
+
+/// After the stop, the recording goes on for at most this long while vehicles brake.
+const BRAKING: Duration = Duration::from_secs(4);
+
+#[derive(Debug, clap::Args, Serialize)]
+pub struct Up {
+    /// The mission file
+    #[serde(skip)]
+    mission: PathBuf,
+    /// Start the mission once every vehicle has reported
+    #[arg(long)]
+    #[serde(skip)]
+    start: bool,
+    /// Where the embedded broker listens [default: 127.0.0.1:1883]
+    #[arg(long, value_name = "HOST:PORT", conflicts_with = "broker")]
+    listen: Option<String>,
+    /// Use an outside broker instead
+    #[arg(long, value_name = "mqtt://HOST:PORT")]
+    broker: Option<String>,
+    /// Reserved for the operator's page
+    #[arg(long, value_name = "HOST:PORT")]
+    console: Option<String>,
+    /// The folder for state and recordings [default: headland-data]
+    #[arg(long, value_name = "DIR")]
+    data: Option<PathBuf>,
+    /// Begin anew, whatever unfinished mission the data folder holds
+    #[arg(long)]
+    #[serde(skip)]
+    fresh: bool,
+    /// Leave a service out, to run it elsewhere; may be repeated
+    #[arg(long, value_name = "NAME")]
+    #[serde(skip)]
+    without: Vec<String>,
+}
+
+/// The mission to run, and whether it is the one that the store holds.
+pub fn choose(mission: &Path, store: &Store, fresh: bool) -> Result<(Planned, bool)> {
+    let mission = load(mission)?;
+    let id = ServiceId::only("mission");
+    let file = store.path(&id).display().to_string();
+    let text = if fresh { None } else { store.read(&id)? };
+    let previous = text.map(|text| Previous::read(&text)).transpose();
+    let previous = previous.map_err(|cause| anyhow!("{file}: {cause}; --fresh begins anew"))?;
+    match previous.filter(|previous| !previous.phase().is_over()) {
+        None => Ok((plan(&mission, clock::entropy())?, false)),
+        Some(previous) if previous.fingerprint() == mission.fingerprint() => {
+            note(format_args!("Carrying on from {file}"));
+            Ok((previous.planned().clone(), true))
+        }
+        Some(previous) => {
+            let name = previous.name();
+            let which =
+                if name == mission.name() { "an earlier version of" } else { "another mission," };
+            bail!(
+                "{file} holds {which} {name:?}, unfinished; give --fresh to drop it, or another --data"
+            )
+        }
+    }
+}
+
+impl Up {
+    pub fn run(self, common: &Common) -> Result<Outcome> {
+        let mut settings = common.settings(&self)?;
+        if self.listen.is_some() {
+            settings.broker = None;
+        }
+        let tables = Tables::load(settings.configs.as_deref())?;
+        let store = Store::new(&settings.data);
+        let (planned, carries_on) = choose(&self.mission, &store, self.fresh)?;
+        planned.check_simulable(false)?;
+        let has_simulated = planned.plan.vehicles.iter().any(|vehicle| vehicle.link == Link::Sim);
+        let station = Station {
+            start: self.start,
+            recording: Some(Destination::Folder(settings.data.join("recordings"))),
+            ..Station::new(settings.site.clone(), tables, Some(planned))
+        };
+        let mut blueprints = station.blueprints();
+        // The console is among the names that programs may give, though this release has none.
+        let mut names = self.without.iter().filter(|name| *name != "console");
+        names.try_for_each(|name| check_name(name, &blueprints))?;
+        blueprints.retain(|it| !self.without.iter().any(|name| is_named(&it.id, name)));
+        blueprints.retain(|it| has_simulated || !is_named(&it.id, "simulator"));
+        let _lock = store.lock("up")?;
+        live::block_on(self.serve(blueprints, &settings, &store, carries_on))
+    }
+
+    async fn serve(
+        &self,
+        blueprints: Vec<Blueprint>,
+        settings: &Settings,
+        store: &Store,
+        carries_on: bool,
+    ) -> Result<Outcome> {
+        let mut signalled = pin!(live::signalled()?);
+        let (mut broker, url) = match &settings.broker {
+            Some(url) => (None, url.clone()),
+            None => {
+                let broker = live::bind(live::resolve("listen", &settings.listen)?).await?;
+                let url = live::url_of(broker.address());
+                (Some(broker), url)
+            }
+        };
+        let site = &settings.site;
+        let filters = View::FILTERS.map(|filter: Filter| site.path(filter));
+        let mut client = Client::connect(&url, filters.to_vec()).await?;
+        if self.fresh || !carries_on && blueprints.iter().any(|it| is_named(&it.id, "mission")) {
+            blueprints.iter().try_for_each(|blueprint| store.forget(&blueprint.id))?;
+        }
+        let mut view = View::open(settings, format!("broker {url}"))?;
+        let mut services = Vec::new();
+        for blueprint in blueprints {
+            let service = Running::start(blueprint, &url, site, Some(store))?;
+            // One that takes longer catches up by itself.
+            let _ = tokio::time::timeout(Duration::from_secs(1), service.connected()).await;
+            services.push(service);
+        }
+
+        let mut frames = tokio::time::interval(FRAME);
+        let failure = {
+            let mut failed = pin!(failure(&mut services, &mut broker));
+            loop {
+                tokio::select! {
+                    () = &mut signalled => break None,
+                    failure = &mut failed => break Some(failure),
+                    packet = client.recv() => hear(&mut view, site, &packet),
+                    _ = frames.tick() => view.show(clock::now()),
+                }
+            }
+        };
+
+        let outcome = failure.map_or_else(|| outcome_of(view.overview()), Outcome::Incomplete);
+        let text = summary(view.overview(), clock::now());
+        wind_down(services, &mut client, &mut view, site).await;
+        view.close(clock::now());
+        drop(client);
+        if let Some(broker) = broker {
+            broker.shutdown().await;
+        }
+        say(text)?;
+        Ok(outcome)
+    }
+}
+
+fn hear(view: &mut View, site: &Site, packet: &Packet) {
+    if let Some(Ok(message)) = packet.open(site) {
+        view.hear(clock::now(), &message);
+    }
+}
+
+async fn failure(services: &mut [Running], broker: &mut Option<Broker>) -> String {
+    let broker_failed = async {
+        match broker {
+            Some(broker) => broker.failed().await,
+            None => std::future::pending().await,
+        }
+    };
+    tokio::select! {
+        failure = live::first_failure(services) => failure.to_string(),
+        failure = broker_failed => failure.to_string(),
+    }
+}
+
+/// Recovery's last word stops the vehicles. The recording is closed once they stand.
+async fn wind_down(mut services: Vec<Running>, client: &mut Client, view: &mut View, site: &Site) {
+    let mut take = |name: &str| -> Vec<Running> {
+        services.extract_if(.., |service| is_named(service.id(), name)).collect()
+    };
+    let (simulator, logger) = (take("simulator"), take("logger"));
+    live::stop(services).await;
+    let braking = async {
+        let mut frames = tokio::time::interval(FRAME);
+        while !view.overview().is_at_rest(clock::now()) {
+            tokio::select! {
+                packet = client.recv() => hear(view, site, &packet),
+                _ = frames.tick() => {}
+            }
+        }
+    };
+    let _ = tokio::time::timeout(BRAKING, braking).await;
+    live::stop(simulator).await;
+    // The broker has acknowledged the last messages, which is not yet to have passed them on.
+    tokio::time::sleep(FRAME).await;
+    live::stop(logger).await;
+}

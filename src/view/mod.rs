@@ -1,0 +1,91 @@
+//! The live view: a screen that is redrawn on a terminal, and plain lines anywhere else.
+
+mod map;
+mod screen;
+mod words;
+
+use std::io::IsTerminal;
+
+use anyhow::Result;
+use headland_protocol::{Filter, Message, Phase};
+use headland_runtime::{Settings, init_tracing, init_tracing_to};
+use headland_service::{Every, Instant};
+use screen::Screen;
+pub use words::{outcome_of, printable, state_name, summary};
+
+use crate::commands::note;
+use crate::overview::Overview;
+
+pub struct View {
+    overview: Overview,
+    screen: Option<Screen>,
+    progress: Every,
+}
+
+impl View {
+    /// What it needs to hear.
+    pub const FILTERS: [Filter; 6] = [
+        Filter::Plan,
+        Filter::Status,
+        Filter::Telemetry,
+        Filter::Units,
+        Filter::Progress,
+        Filter::Notifications,
+    ];
+
+    /// Also begins logging: to a file in the data folder where a screen would be spoilt by it.
+    pub fn open(settings: &Settings, caption: String) -> Result<Self> {
+        let is_dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
+        let has_screen =
+            std::io::stderr().is_terminal() && std::io::stdout().is_terminal() && !is_dumb;
+        note(format_args!("Headland is up: {caption}. Ctrl-C stops the vehicles."));
+        match has_screen {
+            true => init_tracing_to(&settings.log, &settings.data.join("headland.log"))?,
+            false => init_tracing(&settings.log)?,
+        }
+        let screen = has_screen.then(|| Screen::new(caption));
+        Ok(Self { overview: Overview::default(), screen, progress: Every::millis(30_000) })
+    }
+
+    pub(crate) fn overview(&self) -> &Overview {
+        &self.overview
+    }
+
+    pub fn hear(&mut self, now: Instant, message: &Message) {
+        let phase = self.overview.phase;
+        self.overview.hear(now, message);
+        let news = match (message, self.overview.phase) {
+            (Message::Notification(notice), _) => Some(words::notice(notice)),
+            (_, Some(new)) if phase != Some(new) => Some(words::phase(new)),
+            _ => None,
+        };
+        let line =
+            news.map(|news| format!("{} {news}", words::clock(self.overview.elapsed_s(now))));
+        match &mut self.screen {
+            Some(screen) => screen.hear(message, line),
+            None => line.into_iter().for_each(note),
+        }
+    }
+
+    /// Call it several times a second.
+    pub fn show(&mut self, now: Instant) {
+        let is_running = self.overview.phase == Some(Phase::Running);
+        match &mut self.screen {
+            Some(screen) => screen.draw(&self.overview, now),
+            None if is_running && self.progress.is_due(now) => {
+                let clock = words::clock(self.overview.elapsed_s(now));
+                for (id, row) in &self.overview.rows {
+                    note(format_args!("{clock} {id}: {}", words::standing(row)));
+                }
+            }
+            None => {}
+        }
+    }
+
+    /// Leaves the last picture on the terminal.
+    pub fn close(self, now: Instant) {
+        if let Some(screen) = self.screen {
+            screen.close(&self.overview, now);
+        }
+    }
+}
