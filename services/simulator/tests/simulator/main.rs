@@ -1,0 +1,13 @@
+//! The simulator as the base station and the referee see it.
+
+#![cfg(test)]
+
+mod bus;
+mod commands;
+mod driving;
+mod implements;
+mod mishaps;
+mod on_board;
+mod restarts;
+mod routes;
+mod yard;
