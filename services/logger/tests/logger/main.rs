@@ -1,0 +1,8 @@
+//! The logger as the bus and a reader of its files see it.
+
+#![cfg(test)]
+
+mod alarms;
+mod desk;
+mod reading;
+mod writing;
