@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use crate::ground::Ground;
-use crate::pass::Plot;
+use crate::plot::Plot;
 use crate::rig::Rig;
 use crate::site::Site;
 use crate::{Job, Machine};
@@ -16,6 +16,10 @@ pub struct Crew {
     /// The allowed ground.
     pub ground: Ground,
     pub plots: Vec<Plot>,
+    /// How much longer than foreseen it took over an earlier layout of the same job.
+    pub overrun_s: f64,
+    /// Its load as it was reckoned when the lanes were shared out.
+    pub foreseen_s: f64,
 }
 
 impl Crew {
@@ -34,6 +38,8 @@ impl Crew {
                         members: vec![(index, machine)],
                         ground,
                         plots: vec![],
+                        overrun_s: 0.0,
+                        foreseen_s: 0.0,
                     });
                 }
             }
@@ -63,6 +69,7 @@ impl Crew {
 
     /// About how long the crew together takes over all its plots.
     pub fn load_s(&self) -> f64 {
-        self.plots.iter().flat_map(Plot::passes).map(|it| self.pass_s(it.path.length_m())).sum()
+        let passes = self.plots.iter().flat_map(Plot::passes);
+        self.overrun_s + passes.map(|it| self.pass_s(it.path.length_m())).sum::<f64>()
     }
 }

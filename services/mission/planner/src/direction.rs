@@ -2,11 +2,12 @@
 
 use std::f64::consts::PI;
 
-use geo::{LinesIter, MultiPolygon, Simplify};
+use geo::{LineString, MultiPolygon};
 use headland_geometry::distance_m;
 
 use crate::crew::Crew;
 use crate::path::yaw_rad;
+use crate::site::simplified;
 use crate::swath::Land;
 
 /// The longest edges of the field are tried, and this many directions evenly spread.
@@ -22,13 +23,14 @@ pub fn quickest(
     weeds: Option<&MultiPolygon>,
     crew: &Crew,
 ) -> f64 {
-    let mut edges: Vec<_> = outline.simplify(0.5).lines_iter().collect();
+    let rings: Vec<_> = outline.iter().map(|it| simplified(it.exterior(), 0.5)).collect();
+    let mut edges: Vec<_> = rings.iter().flat_map(LineString::lines).collect();
     edges.sort_by(|a, b| distance_m(b.start, b.end).total_cmp(&distance_m(a.start, a.end)));
     let along_edges = edges.iter().take(EDGES).map(|edge| (yaw_rad(edge.start, edge.end), 1.0));
     let spread = (0..SPREAD).map(|step| (PI * f64::from(step) / f64::from(SPREAD), SKEW_HANDICAP));
     let swath_m = crew.rig.swath_m;
     let duration_s = |yaw_rad: f64| -> f64 {
-        let land = Land::new(core, weeds, yaw_rad, swath_m / 12.0);
+        let land = Land::new(core, weeds, yaw_rad, swath_m);
         let [right_m, left_m] = land.extent_m();
         let lanes = ((left_m - right_m) / swath_m).ceil() as u32;
         (0..lanes).map(|lane| land.lane_s(right_m + f64::from(lane) * swath_m, crew)).sum()

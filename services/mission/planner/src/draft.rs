@@ -6,11 +6,14 @@ use headland_geometry::{Route, Waypoint};
 use headland_traffic::{Mover, Schedule};
 
 use crate::Job;
+use crate::crew::Crew;
 use crate::layout::Layout;
 use crate::link::Thrift;
 use crate::parking::park;
+use crate::rig::Rig;
 use crate::roadmap::{Bystander, Roadmap};
 use crate::share::{Stint, share};
+use crate::site::Site;
 use crate::starts::room_m;
 use crate::tour::{Style, Tour};
 
@@ -18,10 +21,17 @@ use crate::tour::{Style, Tour};
 const BATCH: usize = 4;
 
 /// Waiting for this share of the mission is not worth another batch. It doubles with each.
-const LITTLE_WAITING: f64 = 0.01;
+const LITTLE_WAITING: f64 = 0.02;
+
+/// Scheduling is the slowest step, and is not done for a smaller gain than this.
+const LITTLE_GAIN: f64 = 0.01;
 
 /// The finished routes differ from a draft's by rounding, which must not add a conflict.
 const MARGIN_RESERVE_M: f64 = 0.05;
+
+/// Crews finish together when the first takes this share of the time of the last.
+const TOGETHER: f64 = 0.95;
+const BALANCING_ROUNDS: u32 = 3;
 
 /// A stint for each machine that has work, in one style.
 pub struct Draft {
@@ -32,14 +42,51 @@ pub struct Draft {
     waits_s: Vec<f64>,
 }
 
+/// The layout for some of a job's machines. Unlike machines cannot take over each other's passes,
+/// so it is laid out again, allowing for what each crew overran, until they finish together.
+pub fn balanced(
+    job: &Job,
+    site: &Site,
+    machines: &[usize],
+    standing: &[(usize, Bystander)],
+) -> Layout {
+    let mut layout = Layout::new(site, Crew::muster(job, machines, site), job.swath_yaw_rad);
+    if layout.crews.len() == 1 {
+        return layout;
+    }
+    let mut best: Option<(f64, Layout)> = None;
+    for round in 1.. {
+        let trial = Draft::new(job, &roadmaps(&layout), Style::numbered(0), standing);
+        let mut crews = Crew::muster(job, machines, site);
+        let mut first_s = f64::INFINITY;
+        for (next, crew) in crews.iter_mut().zip(&layout.crews) {
+            let own = trial.stints.iter().filter(|it| Rig::of(&it.machine) == crew.rig);
+            let end_s = own.map(Stint::duration_s).fold(0.0, f64::max);
+            next.overrun_s = crew.overrun_s + end_s - crew.foreseen_s;
+            first_s = first_s.min(end_s);
+        }
+        let yaw_rad = layout.yaw_rad;
+        let kept = best.filter(|(cost_s, _)| *cost_s <= trial.cost_s());
+        let kept = kept.unwrap_or((trial.cost_s(), layout));
+        if round == BALANCING_ROUNDS || first_s >= TOGETHER * trial.duration_s() {
+            return kept.1;
+        }
+        (best, layout) = (Some(kept), Layout::new(site, crews, Some(yaw_rad)));
+    }
+    layout
+}
+
+fn roadmaps(layout: &Layout) -> Vec<Roadmap<'_>> {
+    layout.crews.iter().map(|crew| Roadmap::new(crew, layout.lanes())).collect()
+}
+
 /// The best draft, or else the machines that were in each other's way, by their index in the job.
 pub fn best(
     job: &Job,
     layout: &Layout,
     standing: &[(usize, Bystander)],
 ) -> Result<Draft, Vec<usize>> {
-    let roadmaps: Vec<_> =
-        layout.crews.iter().map(|crew| Roadmap::new(crew, layout.lanes())).collect();
+    let roadmaps = roadmaps(layout);
     let (mut best, mut culprits) = (None::<Draft>, Vec::new());
     let mut tolerated = LITTLE_WAITING;
     for first in (0..Style::COUNT).step_by(BATCH) {
@@ -49,7 +96,7 @@ pub fn best(
         drafts.sort_by(|a, b| a.cost_s().total_cmp(&b.cost_s()));
         for mut draft in drafts {
             let best_s = best.as_ref().map_or(f64::INFINITY, Draft::cost_s);
-            if draft.cost_s() >= best_s {
+            if draft.cost_s() >= (1.0 - LITTLE_GAIN) * best_s {
                 break;
             }
             match draft.schedule(job) {

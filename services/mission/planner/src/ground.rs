@@ -23,18 +23,18 @@ pub struct Ground {
 
 impl Ground {
     pub fn new(shape: &MultiPolygon, rig: &Rig) -> Self {
-        Self::with_gap(shape, rig, STEERING_GAP_M)
+        Self::with_extra_gap(shape, rig, 0.0)
     }
 
-    /// For a gap between footprint and edge that is less than the usual one.
-    pub fn with_gap(shape: &MultiPolygon, rig: &Rig, gap_m: f64) -> Self {
+    /// For a gap between footprint and edge that is wider than the usual one.
+    pub fn with_extra_gap(shape: &MultiPolygon, rig: &Rig, gap_m: f64) -> Self {
         let edges = shape.lines_iter().filter(|edge| edge.start != edge.end);
         let edges = edges.map(|edge| Line::new(edge.start.into(), edge.end.into()));
         Self {
             edges: RTree::bulk_load(edges.collect()),
             inside: IntervalTreeMultiPolygon::new(shape),
-            parts: rig.parts(gap_m),
-            reach_m: rig.reach_from_m(0.0),
+            parts: rig.parts(STEERING_GAP_M + gap_m),
+            reach_m: rig.reach_from_m(0.0) + 2.0 * gap_m,
             radius_m: rig.radius_m,
             circle_m: rig.circle_m(),
             step_m: rig.step_m(),
@@ -80,10 +80,16 @@ impl Ground {
     /// Far from any edge it takes long strides, so its cost hardly depends on the length.
     fn clear_m(&self, length_m: f64, pose_at: impl Fn(f64) -> Pose) -> f64 {
         let (mut clear_m, mut along_m) = (-1.0, 0.0);
+        // Near an edge, the room cannot allow a stride before this distance.
+        let mut cramped_to_m = 0.0;
         while clear_m < length_m {
             let pose = pose_at(along_m);
-            let spare_m = self.room_m(pose.at) - self.reach_m;
-            if spare_m < 0.0 && self.touches_edge(pose) {
+            let mut spare_m = 0.0;
+            if along_m >= cramped_to_m {
+                spare_m = self.room_m(pose.at) - self.reach_m;
+                cramped_to_m = along_m + 3.0 * self.step_m - spare_m;
+            }
+            if spare_m <= 0.0 && self.touches_edge(pose) {
                 break;
             }
             clear_m = along_m;

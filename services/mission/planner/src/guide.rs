@@ -5,11 +5,8 @@ use headland_geometry::{Pose, distance_m, wrap_rad};
 
 use crate::crew::Crew;
 use crate::path::{Path, yaw_rad};
-use crate::raster::{Raster, merged};
+use crate::raster::{Raster, Span, merged};
 use crate::rig::Rig;
-
-/// A guide is drawn from short chords, so it may seem this much tighter than it is.
-const CURVATURE_NOISE: f64 = 1.02;
 
 /// The length over which what a pass would gain is measured.
 const GAIN_STEP_M: f64 = 1.0;
@@ -36,6 +33,8 @@ pub struct Worth {
     pub width_m: f64,
     /// The least that the whole pass must treat.
     pub area_m2: f64,
+    /// How much of it may be lost to driving it the other way.
+    pub slip_m: f64,
 }
 
 impl Guide {
@@ -49,7 +48,7 @@ impl Guide {
     /// Each point averaged twice with those within a distance along the line.
     pub fn smoothed(mut self, within_m: f64) -> Self {
         let count = self.points.len();
-        let half = ((within_m / self.step_m).round() as usize).min((count - 1) / 2);
+        let half = ((within_m / self.step_m).round() as usize).min(count.saturating_sub(1) / 2);
         for _ in 0..2 {
             let point = |index: usize| self.points[(index + count - half) % count];
             let mut sum = (0..=2 * half).map(point).fold(Coord::zero(), |sum, point| sum + point);
@@ -76,7 +75,7 @@ impl Guide {
             let [before, at, after] = [count - 1, 0, 1].map(|by| poses[(index + by) % count]);
             let turned_rad = wrap_rad(yaw_rad(at.at, after.at) - yaw_rad(before.at, at.at)).abs();
             let length_m = (distance_m(before.at, at.at) + distance_m(at.at, after.at)) / 2.0;
-            turned_rad * crew.rig.radius_m <= CURVATURE_NOISE * length_m && crew.ground.fits(at)
+            turned_rad * crew.rig.radius_m <= length_m && crew.ground.fits(at)
         };
         let mut flagged: Vec<_> = (0..count).map(|it| (poses[it], is_drivable(it))).collect();
         let Some(first_flaw) = flagged.iter().position(|(_, is_drivable)| !is_drivable) else {
@@ -109,7 +108,7 @@ impl Drivable {
 
 /// The stretches of a drivable path that treat enough of what is left, each with that area.
 /// Each begins and ends where the rig can turn, further out if possible, or else further in.
-pub fn worthwhile(path: &Path, crew: &Crew, left: &Raster, worth: Worth) -> Vec<(Path, f64)> {
+pub fn worthwhile(path: &Path, crew: &Crew, left: &Raster, worth: Worth) -> Vec<(Span, f64)> {
     let samples: Vec<_> = path.samples(GAIN_STEP_M).collect();
     let gain_m2 =
         |ends: &[(f64, Pose)]| left.overlap(crew.rig.swath(ends[0].1, ends[1].1)).inside_m2;
@@ -127,7 +126,7 @@ pub fn worthwhile(path: &Path, crew: &Crew, left: &Raster, worth: Worth) -> Vec<
     let spans = merged(useful.map(|step| [step as f64, (step + 1) as f64]), bridged);
     let stretch = |[from, to]: [f64; 2]| {
         let (from, to) = (from as usize, to as usize);
-        (path.slice(samples[from].0, samples[to].0), gains_m2[from..to].iter().sum())
+        ([samples[from].0, samples[to].0], gains_m2[from..to].iter().sum())
     };
     let stretches = merged(spans.into_iter().filter_map(with_room), 0.0).into_iter().map(stretch);
     stretches.filter(|(_, gain_m2)| *gain_m2 >= worth.area_m2).collect()

@@ -1,12 +1,11 @@
 //! The laps along the boundary and around obstacles, which make the room to turn in.
 
-use geo::{BooleanOps, LineString, MultiPolygon, Point};
-use geo::{BoundingRect, Buffer};
+use geo::{BooleanOps, BoundingRect, Buffer, LineString, MultiPolygon, Point};
 
 use crate::crew::Crew;
 use crate::guide::{Drivable, Guide};
 use crate::link::{Link, Thrift};
-use crate::pass::{Pass, Plot, Role};
+use crate::pass::{Pass, Role};
 use crate::path::Path;
 use crate::rig::{Rig, STEERING_GAP_M};
 use crate::site::{Site, grown};
@@ -18,7 +17,7 @@ const SHORTFALL_M: f64 = 1.0;
 const CHORD_SLACK_M: f64 = 0.04;
 
 /// Laps turn a little wider than links, so that the noise of their chords is no kink.
-const LAP_WIDENING: f64 = 1.04;
+const LAP_WIDENING: f64 = 1.06;
 
 /// How deep the laps laid so far reach into the field.
 #[derive(Debug, Clone, Copy, Default)]
@@ -49,13 +48,13 @@ impl Headland {
 
     /// The next laps inwards, driven by a crew to make room for a rig. With enough margin to turn
     /// in, only obstacles get them.
-    pub fn deepen(&mut self, site: &Site, crew: &Crew, room_for: &Rig) -> Vec<Plot> {
+    pub fn deepen(&mut self, site: &Site, crew: &Crew, room_for: &Rig) -> Vec<Pass> {
         let rig = &crew.rig;
         let radius_m = LAP_WIDENING * rig.radius_m;
         let half_m = rig.swath_m / 2.0;
         let safe_m = rig.reach_from_m(radius_m) - radius_m + CHORD_SLACK_M;
         let around = grown(&site.obstacles, (self.obstacle_m + half_m).max(safe_m) + radius_m);
-        let role = if self.obstacle_m == 0.0 { Role::Edge { side: -1.0 } } else { Role::Headland };
+        let role = if self.obstacle_m == 0.0 { Role::Edge } else { Role::Headland };
         let rings = if self.outer_suffices(site, room_for) {
             let rings = grown(&around, -radius_m).into_iter().map(|it| it.into_inner().0);
             rings.map(|ring| ring.0.into_iter().rev().collect()).collect()
@@ -68,7 +67,8 @@ impl Headland {
         };
         self.obstacle_m = deepened(self.obstacle_m, rig, 0.0);
         let guides = rings.into_iter().map(|ring| Guide::along(&roomy(ring, radius_m), rig));
-        guides.flat_map(|guide| plots(guide.drivable(crew), crew, role)).collect()
+        let paths = guides.flat_map(|guide| mended(guide.drivable(crew), crew));
+        paths.map(|path| Pass { path, role }).collect()
     }
 }
 
@@ -103,9 +103,9 @@ fn roomy(ring: LineString, radius_m: f64) -> LineString {
 }
 
 /// Bridges the flaws of a lap with curves that fit. It stays in parts where there are none.
-fn plots(drivable: Drivable, crew: &Crew, role: Role) -> Vec<Plot> {
+fn mended(drivable: Drivable, crew: &Crew) -> Vec<Path> {
     let parts = match drivable {
-        Drivable::Whole(path) => return vec![Plot::Lap(Pass { path, role })],
+        Drivable::Whole(path) => return vec![path],
         Drivable::Parts(parts) => parts,
     };
     let bridge = |from: &Path, to: &Path| Link::direct(crew, from, to, Thrift::BRIDGE);
@@ -121,7 +121,7 @@ fn plots(drivable: Drivable, crew: &Crew, role: Role) -> Vec<Plot> {
     {
         let mut path = path.slice(link.skipped_m, path.length_m() - link.cut_m);
         path.extend(link.path.poses().iter().copied());
-        return vec![Plot::Lap(Pass { path, role })];
+        return vec![path];
     }
-    mended.into_iter().map(|path| Plot::Block(vec![Pass { path, role }])).collect()
+    mended
 }

@@ -8,6 +8,9 @@ use crate::PlanError;
 /// No planned route has more waypoints than this.
 pub const MAX_ROUTE_POINTS: usize = 100_000;
 
+/// No place on Earth is further from an origin. Far beyond, metres would be lost in rounding.
+const FURTHEST_M: f64 = 1e8;
+
 /// A field, and the machines that are to treat it.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Job {
@@ -86,8 +89,8 @@ impl Job {
     pub(crate) fn check(&self) -> Result<(), PlanError> {
         let treat = self.treat.iter().flat_map(CoordsIter::coords_iter);
         let checks = [
-            ("boundary", self.field.coords_iter().all(is_finite)),
-            ("map of what to treat", treat.into_iter().all(is_finite)),
+            ("boundary", self.field.coords_iter().all(is_place)),
+            ("map of what to treat", treat.into_iter().all(is_place)),
             ("margin", (0.0..=1000.0).contains(&self.margin_m)),
             ("clearance", (0.0..=100.0).contains(&self.clearance_m)),
             ("swath direction", self.swath_yaw_rad.is_none_or(f64::is_finite)),
@@ -116,7 +119,7 @@ impl Machine {
         let is_size = |size_m: f64| (0.05..=100.0).contains(&size_m);
         let is_speed = |speed_mps: f64| (0.001..=100.0).contains(&speed_mps);
         let is_start =
-            |start: Start| is_finite(start.at) && start.yaw_rad.is_none_or(f64::is_finite);
+            |start: Start| is_place(start.at) && start.yaw_rad.is_none_or(f64::is_finite);
         let checks = [
             (
                 "a length and a width of 0.05 to 100 m",
@@ -138,6 +141,6 @@ impl Machine {
     }
 }
 
-fn is_finite(point: Coord) -> bool {
-    point.x.is_finite() && point.y.is_finite()
+fn is_place(point: Coord) -> bool {
+    point.x.abs() <= FURTHEST_M && point.y.abs() <= FURTHEST_M
 }

@@ -6,8 +6,9 @@ use crate::crew::Crew;
 use crate::direction;
 use crate::guide::{Guide, Worth, worthwhile};
 use crate::headland::{Headland, edge_guides};
-use crate::hug::hug;
-use crate::pass::{Pass, Plot, Role};
+use crate::hug::Edge;
+use crate::pass::{Pass, Role};
+use crate::plot::{Plot, Strip};
 use crate::raster::Raster;
 use crate::rig::Rig;
 use crate::site::Site;
@@ -16,6 +17,12 @@ use crate::touch_up::{self, strike_off};
 
 /// The share of a weed map that is not worth a pass of its own.
 const TOLERATED_WEEDS: f64 = 0.003;
+
+/// Leaving a lap and joining it again takes longer than driving the rest of it.
+const WHOLE_LAP_SHARE: f64 = 0.7;
+
+/// A very narrow machine that turns very widely gets no more laps; its swaths end short instead.
+const MAX_LAPS: usize = 40;
 
 /// The crews with their plots.
 pub struct Layout {
@@ -39,18 +46,35 @@ impl Layout {
         let mut left = Raster::new(site.target(), yaw_rad, pitch_m);
 
         let mut tracks = Vec::new();
-        for (crew, lap) in laps {
-            if site.weeds.is_some() {
-                tracks.extend_from_slice(lap.passes());
+        for (crew, laps) in laps {
+            let crew = &mut crews[crew];
+            let edge = laps.iter().any(|it| it.role == Role::Edge).then(|| Edge::new(site, crew));
+            let hugged = |lap: Pass| match &edge {
+                Some(edge) => Pass { path: edge.hug(&lap.path), ..lap },
+                None => lap,
+            };
+            for lap in laps.into_iter().map(hugged).collect::<Vec<_>>() {
+                let plots = plots_on(&lap, crew, worth(site, &crew.rig), &left);
+                if !matches!(plots[..], [Plot::Lap(_)]) {
+                    tracks.push(lap);
+                }
+                assign(plots, crew, &mut left);
             }
-            assign_lap(lap, &mut crews[crew], site, &mut left);
         }
-        let land = Land::new(&core, weeds.as_ref(), yaw_rad, pitch_m);
+        let narrowest_m = crews.iter().map(|it| it.rig.swath_m).fold(f64::INFINITY, f64::min);
+        let land = Land::new(&core, weeds.as_ref(), yaw_rad, narrowest_m);
         let lanes = share_lanes(&land, &crews);
         for (crew, rights_m) in crews.iter_mut().zip(lanes) {
             let least_m2 = worth(site, &crew.rig).area_m2 / 4.0;
-            let blocks = land.blocks(&rights_m, crew, &left, least_m2);
-            assign(blocks, crew, &mut left);
+            for block in land.blocks(&rights_m, crew) {
+                let is_worth = |Strip { forth: Pass { path, .. }, .. }: &Strip| {
+                    left.overlap(crew.rig.swath(path.start(), path.end())).inside_m2 >= least_m2
+                };
+                let (block, spare): (Vec<_>, Vec<_>) = block.into_iter().partition(is_worth);
+                tracks.extend(spare.into_iter().map(|strip| strip.forth));
+                assign((!block.is_empty()).then_some(Plot::Block(block)), crew, &mut left);
+            }
+            crew.foreseen_s = crew.load_s();
         }
 
         let crew = &mut crews[0];
@@ -60,7 +84,7 @@ impl Layout {
             site.weeds.as_ref().map_or(0.0, |it| TOLERATED_WEEDS * it.unsigned_area());
         let mut extras = touch_up::along_edges(&guides, headland.depth_m(), crew, &mut left, worth);
         extras.extend(touch_up::across_spots(yaw_rad, crew, &mut left, worth, tolerated_m2));
-        crew.plots.extend(extras.into_iter().map(|pass| Plot::Block(vec![pass])));
+        crew.plots.extend(extras.into_iter().map(|strip| Plot::Block(vec![strip])));
         tracks.extend(edge_tracks(&guides, crew));
         Self { crews, tracks, yaw_rad }
     }
@@ -75,53 +99,52 @@ fn worth(site: &Site, rig: &Rig) -> Worth {
     match &site.weeds {
         Some(weeds) => {
             let area_m2 = (weeds.unsigned_area() * 0.0005).clamp(0.01, 1.0);
-            Worth { width_m: area_m2 / 10.0, area_m2 }
+            Worth { width_m: area_m2 / 10.0, area_m2, slip_m: 0.0 }
         }
-        None => Worth { width_m: rig.swath_m / 7.0, area_m2: rig.swath_m * rig.circle_m() * 0.7 },
+        None => Worth {
+            width_m: rig.swath_m / 7.0,
+            area_m2: rig.swath_m * rig.circle_m() * 0.7,
+            slip_m: f64::INFINITY,
+        },
     }
 }
 
 /// Laps until every crew can turn. The nimblest crew drives the outermost, which reaches furthest
 /// into the corners; each further one goes to the crew that would finish soonest.
-fn lay_headland(site: &Site, crews: &[Crew]) -> (Headland, Vec<(usize, Plot)>) {
+fn lay_headland(site: &Site, crews: &[Crew]) -> (Headland, Vec<(usize, Vec<Pass>)>) {
     let (mut headland, mut laps) = (Headland::default(), Vec::new());
-    let mut loads_s = vec![0.0; crews.len()];
+    let mut loads_s: Vec<f64> = crews.iter().map(Crew::load_s).collect();
     let mut length_m = None;
-    while let Some(cramped) = crews.iter().rfind(|crew| !headland.suffices(site, &crew.rig)) {
+    while let Some(cramped) = crews.iter().rfind(|crew| !headland.suffices(site, &crew.rig))
+        && laps.len() < MAX_LAPS
+    {
         let end_s = |crew: usize| length_m.map_or(0.0, |it| loads_s[crew] + crews[crew].pass_s(it));
         let crew = (0..crews.len()).min_by(|&a, &b| end_s(a).total_cmp(&end_s(b))).unwrap_or(0);
-        let plots = headland.deepen(site, &crews[crew], &cramped.rig);
-        let lap_m = plots.iter().flat_map(Plot::passes).map(|pass| pass.path.length_m()).sum();
+        let passes = headland.deepen(site, &crews[crew], &cramped.rig);
+        let lap_m = passes.iter().map(|pass| pass.path.length_m()).sum();
         loads_s[crew] += crews[crew].pass_s(lap_m);
         length_m = Some(lap_m);
-        laps.extend(plots.into_iter().map(|plot| (crew, plot)));
+        laps.push((crew, passes));
     }
     (headland, laps)
 }
 
 /// Keeps a lap whole if nearly all of it has work, and otherwise only the parts that have.
-fn assign_lap(lap: Plot, crew: &mut Crew, site: &Site, left: &mut Raster) {
-    let worth = worth(site, &crew.rig);
-    let [Pass { path, role }] = lap.passes() else { return };
-    let path = &match *role {
-        Role::Edge { side } => hug(path, side, &crew.rig, site),
-        _ => path.clone(),
-    };
-    let parts = worthwhile(path, crew, left, Worth { area_m2: worth.area_m2 / 4.0, ..worth });
-    let useful_m: f64 = parts.iter().map(|(part, _)| part.length_m()).sum();
-    let plots = if matches!(lap, Plot::Lap(_)) && useful_m > 0.85 * path.length_m() {
-        vec![Plot::Lap(Pass { path: path.clone(), role: *role })]
-    } else {
-        parts.into_iter().map(|(path, _)| Plot::Block(vec![Pass { path, role: *role }])).collect()
-    };
-    assign(plots, crew, left);
+fn plots_on(lap: &Pass, crew: &Crew, worth: Worth, left: &Raster) -> Vec<Plot> {
+    let parts = worthwhile(&lap.path, crew, left, Worth { area_m2: worth.area_m2 / 4.0, ..worth });
+    let useful_m: f64 = parts.iter().map(|([from_m, to_m], _)| to_m - from_m).sum();
+    if lap.path.is_closed() && useful_m > WHOLE_LAP_SHARE * lap.path.length_m() {
+        return vec![Plot::Lap(Strip::around(lap.clone(), crew))];
+    }
+    let strip = |(span, _)| Strip::along(&lap.path, span, lap.role, crew, worth.slip_m);
+    parts.into_iter().map(|part| Plot::Block(vec![strip(part)])).collect()
 }
 
-fn assign(plots: Vec<Plot>, crew: &mut Crew, left: &mut Raster) {
-    for pass in plots.iter().flat_map(Plot::passes) {
-        strike_off(&pass.path, crew, left);
+fn assign(plots: impl IntoIterator<Item = Plot>, crew: &mut Crew, left: &mut Raster) {
+    for plot in plots {
+        plot.passes().for_each(|pass| strike_off(&pass.path, crew, left));
+        crew.plots.push(plot);
     }
-    crew.plots.extend(plots);
 }
 
 /// The right edges of each crew's lanes: neighbouring bands that all end at about the same time.

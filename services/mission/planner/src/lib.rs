@@ -25,6 +25,7 @@ mod parking;
 mod pass;
 mod path;
 mod plan;
+mod plot;
 mod raster;
 mod rig;
 mod roadmap;

@@ -22,8 +22,8 @@ impl Thrift {
     pub const BRIDGE: Self = Self(1.6);
     /// Blanket spraying can spare a corner.
     pub const BLANKET: Self = Self(4.0);
-    /// A pass over a weed map ends on weeds.
-    pub const WEEDS: Self = Self(25.0);
+    /// The end of a pass may be all that it is driven for.
+    pub const WEEDS: Self = Self(40.0);
 }
 
 /// A path between two passes, which may shorten both.

@@ -12,11 +12,11 @@ const GENTLE_RADII: f64 = 4.0;
 /// A straight between two curves has to be this many turning radii long to speed up on.
 const SPRINT_RADII: f64 = 2.5;
 
-/// Why a stretch is driven.
-#[derive(Debug, Clone, Copy, PartialEq)]
+/// Why a stretch is driven. Ground that two roles pass over goes to the earlier in this list.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
-    /// The outermost lap, with the boundary on the left (1) or the right (-1).
-    Edge { side: f64 },
+    /// The outermost lap.
+    Edge,
     /// Any other pass along a boundary.
     Headland,
     /// A straight pass.
@@ -32,26 +32,9 @@ pub struct Pass {
     pub role: Role,
 }
 
-/// Passes that are driven one after the other.
-#[derive(Debug, Clone)]
-pub enum Plot {
-    /// A closed pass, which can begin anywhere.
-    Lap(Pass),
-    /// Passes side by side that all point the same way, or a single one.
-    Block(Vec<Pass>),
-}
-
 impl Pass {
     pub fn link(path: Path) -> Self {
         Self { path, role: Role::Link }
-    }
-
-    pub fn reversed(&self) -> Self {
-        let role = match self.role {
-            Role::Edge { side } => Role::Edge { side: -side },
-            role => role,
-        };
-        Self { path: self.path.reversed(), role }
     }
 
     pub fn slice(&self, from_m: f64, to_m: f64) -> Self {
@@ -84,14 +67,5 @@ impl Pass {
     pub fn duration_s(&self, machine: &Machine) -> f64 {
         let legs = self.path.along_m().windows(2).zip(self.speeds_mps(machine));
         legs.map(|(ends_m, speed_mps)| (ends_m[1] - ends_m[0]) / speed_mps).sum()
-    }
-}
-
-impl Plot {
-    pub fn passes(&self) -> &[Pass] {
-        match self {
-            Self::Lap(pass) => std::slice::from_ref(pass),
-            Self::Block(passes) => passes,
-        }
     }
 }

@@ -59,6 +59,10 @@ impl Path {
         self.along_m[self.along_m.len() - 1]
     }
 
+    pub fn is_closed(&self) -> bool {
+        self.poses.len() > 2 && distance_m(self.start().at, self.end().at) < 2.0 * SAME_PLACE_M
+    }
+
     /// Each two neighbouring poses.
     pub fn legs(&self) -> impl Iterator<Item = (Pose, Pose)> {
         self.poses.windows(2).map(|ends| (ends[0], ends[1]))

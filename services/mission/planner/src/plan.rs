@@ -1,7 +1,7 @@
 //! The planner from end to end.
 
 use geo::Area;
-use headland_geometry::Route;
+use headland_geometry::{Route, distance_m};
 
 use crate::crew::Crew;
 use crate::layout::Layout;
@@ -22,7 +22,7 @@ pub fn plan(job: &Job) -> Result<Coverage, PlanError> {
     loop {
         let active: Vec<usize> = (0..job.machines.len()).filter(|it| !idle.contains(it)).collect();
         let site = site.obstructed_by(&starts::taken_by(job, &idle));
-        let layout = Layout::new(&site, Crew::muster(job, &active, &site), job.swath_yaw_rad);
+        let layout = draft::balanced(job, &site, &active, &standing);
         let stints = match draft::best(job, &layout, &standing) {
             Ok(draft) => draft.stints,
             Err(culprits) => {
@@ -53,17 +53,24 @@ pub fn plan(job: &Job) -> Result<Coverage, PlanError> {
     }
 }
 
-/// The machines to leave without work, when no draft lets all of them get past each other. Only
-/// those without a start can simply stay away.
+/// The machines to leave without work, when no draft lets all of them get past each other. Those
+/// without a start go first, as they can simply stay away.
 fn stood_down(job: &Job, active: &[usize], culprits: &[usize]) -> Result<Vec<usize>, PlanError> {
-    let free = active.iter().rev().filter(|&&index| job.machines[index].start.is_none());
-    let count = (active.len() / 4).max(1);
-    match free.take(count).copied().collect::<Vec<_>>() {
-        free if free.is_empty() || active.len() == 1 => {
-            Err(PlanError::Crowded { machine: culprits.iter().copied().max().unwrap_or(0) })
-        }
-        free => Ok(free),
+    let machine = culprits.iter().copied().max().unwrap_or(active[0]);
+    if active.len() == 1 || culprits.iter().any(|&it| it != machine && are_close(job, it, machine))
+    {
+        return Err(PlanError::Crowded { machine });
     }
+    let free = active.iter().rev().filter(|&&index| job.machines[index].start.is_none());
+    let free: Vec<usize> = free.take((active.len() / 4).max(1)).copied().collect();
+    Ok(if free.is_empty() { vec![machine] } else { free })
+}
+
+/// Whether two machines have starts from which each may swing into the other.
+fn are_close(job: &Job, one: usize, other: usize) -> bool {
+    let [one, other] = [one, other].map(|index| &job.machines[index]);
+    let near_m = one.footprint.reach_m() + other.footprint.reach_m() + starts::room_m(job);
+    one.start.zip(other.start).is_some_and(|(a, b)| distance_m(a.at, b.at) < near_m)
 }
 
 /// Whether a machine's crew has work, but no way leads from its start to any lane.
@@ -73,7 +80,8 @@ fn is_boxed_in(machine: usize, layout: &Layout) -> bool {
         own.and_then(|(_, it)| it.start).is_some_and(|start| {
             let roadmap = Roadmap::new(crew, layout.lanes());
             let can_turn = |pose| crew.ground.can_turn(pose);
-            roadmap.to_any(&starts::poses(start, &crew.ground), &can_turn, f64::INFINITY).is_none()
+            let ends: Vec<_> = starts::run_outs(start, crew).flatten().map(|it| it.end()).collect();
+            roadmap.to_any(&ends, &can_turn, f64::INFINITY).is_none()
         })
     })
 }

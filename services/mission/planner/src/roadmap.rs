@@ -6,7 +6,7 @@
 
 use std::cell::OnceCell;
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::BinaryHeap;
 
 use headland_geometry::{Outline, Pose, distance_m};
 use rstar::RTree;
@@ -45,7 +45,16 @@ struct Stop {
     along_m: f64,
     /// Lanes are changed on the headland, not in the middle of a swath.
     is_junction: bool,
-    hops: OnceCell<Vec<(usize, Curve)>>,
+    /// Whether the lane fits the rig as far as the next stop.
+    leads_on: OnceCell<bool>,
+    hops: OnceCell<Vec<Hop>>,
+}
+
+/// A single curve to a stop on another lane.
+struct Hop {
+    to: usize,
+    curve: Curve,
+    fits: OnceCell<bool>,
 }
 
 /// A machine that stands still, and the room to give it.
@@ -55,15 +64,26 @@ pub struct Bystander {
     pub room_m: f64,
 }
 
+impl Bystander {
+    pub fn lets_pass(&self, path: &Path, rig: &Rig) -> bool {
+        let is_near =
+            |pose, by_m| rig.footprint.at(pose).is_within(&self.outline, self.room_m + by_m);
+        !is_near(path.start(), path.length_m() + 2.0 * rig.footprint.reach_m())
+            || path.samples(rig.step_m()).all(|(_, pose)| !is_near(pose, 0.0))
+    }
+}
+
 /// One move of a search.
 #[derive(Clone, Copy)]
-struct Step {
+struct Step<'a> {
     /// The step before, by its index in the search.
     after: Option<usize>,
     /// `None` for the goal.
     to: Option<usize>,
     /// `None` for a step along a lane.
     curve: Option<Curve>,
+    /// Where the roadmap remembers whether this move fits.
+    fits: Option<&'a OnceCell<bool>>,
     cost_m: f64,
 }
 
@@ -81,8 +101,8 @@ impl<'a> Roadmap<'a> {
                     let from_end_m = along_m.min(path.length_m() - along_m);
                     let is_junction =
                         pass.role != Role::Swath || from_end_m <= Self::spacing_m(&crew.rig);
-                    let (lane, hops) = (lanes.len(), OnceCell::new());
-                    stops.push(Stop { pose, lane, along_m, is_junction, hops });
+                    let (lane, leads_on, hops) = (lanes.len(), OnceCell::new(), OnceCell::new());
+                    stops.push(Stop { pose, lane, along_m, is_junction, leads_on, hops });
                 }
                 lanes.push(path);
             }
@@ -135,14 +155,14 @@ impl<'a> Roadmap<'a> {
                 off_ramps = self.nearest(to).collect();
             }
         }
-        let mut reached = BTreeMap::new();
+        let mut reached = vec![false; self.stops.len()];
         while let Some(Reverse((_, number))) = search.open.pop() {
             let step = search.steps[number];
-            if reached.contains_key(&step.to) || !self.is_open(&step, past) {
+            if step.to.is_some_and(|to| reached[to]) || !self.is_open(&step, past) {
                 continue;
             }
-            reached.insert(step.to, number);
             let Some(at) = step.to else { return Some(search.trace(number)) };
+            reached[at] = true;
             let stop = &self.stops[at];
             match *goal {
                 Goal::Stop(suits) if suits(stop.pose) => return Some(search.trace(number)),
@@ -151,13 +171,16 @@ impl<'a> Roadmap<'a> {
                 }
                 _ => {}
             }
+            let after = Some(number);
             if let Some(next) = self.stops.get(at + 1).filter(|next| next.lane == stop.lane) {
-                search.offer(Some(number), Some(at + 1), None, next.along_m - stop.along_m);
+                let (fits, cost_m) = (Some(&stop.leads_on), next.along_m - stop.along_m);
+                search.offer(Step { after, to: Some(at + 1), curve: None, fits, cost_m });
             }
-            for &(to, curve) in self.hops(stop) {
-                if !reached.contains_key(&Some(to)) {
+            for Hop { to, curve, fits } in self.hops(stop) {
+                if !reached[*to] && fits.get() != Some(&false) {
                     let cost_m = off_lane_cost_m(curve.length_m(), &self.crew.rig);
-                    search.offer(Some(number), Some(to), Some(curve), cost_m);
+                    let (to, curve, fits) = (Some(*to), Some(*curve), Some(fits));
+                    search.offer(Step { after, to, curve, fits, cost_m });
                 }
             }
         }
@@ -169,13 +192,17 @@ impl<'a> Roadmap<'a> {
     }
 
     /// The shortest curve to each junction nearby, unless it is a full circle.
-    fn hops<'s>(&self, stop: &'s Stop) -> &'s [(usize, Curve)] {
+    fn hops<'s>(&self, stop: &'s Stop) -> &'s [Hop] {
         let rig = &self.crew.rig;
         let within_m = 2.0 * Self::spacing_m(rig) + rig.swath_m / 2.0;
         let hop = |to: usize| {
             let other = Some(&self.stops[to]).filter(|other| other.is_junction)?;
             let curve = *Curve::between(stop.pose, other.pose, rig.radius_m).first()?;
-            (curve.turning_m() < 6.0 * rig.radius_m).then_some((to, curve))
+            (curve.turning_m() < 6.0 * rig.radius_m).then(|| Hop {
+                to,
+                curve,
+                fits: OnceCell::new(),
+            })
         };
         stop.hops.get_or_init(|| {
             let near = self.index.locate_within_distance(stop.pose.at.into(), within_m.powi(2));
@@ -185,12 +212,11 @@ impl<'a> Roadmap<'a> {
 
     fn is_open(&self, step: &Step, past: &[Bystander]) -> bool {
         let Crew { ground, rig, .. } = self.crew;
-        let is_clear = |(_, pose): (f64, Pose)| {
-            let outline = rig.footprint.at(pose);
-            past.iter().all(|other| !outline.is_within(&other.outline, other.room_m))
+        let fits = || {
+            step.curve.map_or_else(|| ground.admits_path(&self.path(step)), |it| ground.admits(&it))
         };
-        step.curve.map_or_else(|| ground.admits_path(&self.path(step)), |it| ground.admits(&it))
-            && (past.is_empty() || self.path(step).samples(rig.step_m()).all(is_clear))
+        step.fits.map_or_else(fits, |known| *known.get_or_init(fits))
+            && past.iter().all(|other| other.lets_pass(&self.path(step), rig))
     }
 
     fn path(&self, step: &Step) -> Path {
@@ -208,34 +234,30 @@ struct Search<'a> {
     roadmap: &'a Roadmap<'a>,
     goal: &'a Goal<'a>,
     limit_m: f64,
-    steps: Vec<Step>,
+    steps: Vec<Step<'a>>,
     /// The indices of those still to try, by the expected cost in millimetres.
     open: BinaryHeap<Reverse<(u64, usize)>>,
 }
 
-impl Search<'_> {
-    fn offer(
-        &mut self,
-        after: Option<usize>,
-        to: Option<usize>,
-        curve: Option<Curve>,
-        cost_m: f64,
-    ) {
-        let cost_m = cost_m + after.map_or(0.0, |before| self.steps[before].cost_m);
-        let left_m = match (self.goal, to) {
+impl<'a> Search<'a> {
+    /// Takes a step with its own cost, and keeps it with the cost of the whole way.
+    fn offer(&mut self, step: Step<'a>) {
+        let cost_m = step.cost_m + step.after.map_or(0.0, |before| self.steps[before].cost_m);
+        let left_m = match (self.goal, step.to) {
             (Goal::Pose(goal), Some(to)) => distance_m(self.roadmap.stops[to].pose.at, goal.at),
             _ => 0.0,
         };
         if cost_m + left_m < self.limit_m {
             self.open.push(Reverse((((cost_m + HASTE * left_m) * 1e3) as u64, self.steps.len())));
-            self.steps.push(Step { after, to, curve, cost_m });
+            self.steps.push(Step { cost_m, ..step });
         }
     }
 
     fn offer_curves(&mut self, after: Option<usize>, from: Pose, to: Option<usize>, pose: Pose) {
         let rig = &self.roadmap.crew.rig;
         for curve in Curve::between(from, pose, rig.radius_m) {
-            self.offer(after, to, Some(curve), off_lane_cost_m(curve.length_m(), rig));
+            let cost_m = off_lane_cost_m(curve.length_m(), rig);
+            self.offer(Step { after, to, curve: Some(curve), fits: None, cost_m });
         }
     }
 

@@ -1,11 +1,12 @@
 //! Where each section opens: over the target, and not over ground that is treated already.
 
+use std::collections::BTreeMap;
+
 use geo::Simplify;
 use headland_geometry::{Pose, Waypoint, distance_m};
 
 use crate::Machine;
-use crate::pass::Role;
-use crate::path::between;
+use crate::path::{between, moved, seen_from};
 use crate::raster::Raster;
 use crate::rig::Rig;
 use crate::share::Stint;
@@ -74,12 +75,7 @@ impl Sprayer {
         for (number, stint) in stints.iter().enumerate() {
             order.extend((0..stint.passes.len()).map(|pass| (number, pass)));
         }
-        order.sort_by_key(|&(stint, pass)| match stints[stint].passes[pass].role {
-            Role::Edge { .. } => 0,
-            Role::Headland => 1,
-            Role::Swath => 2,
-            Role::Link => 3,
-        });
+        order.sort_by_key(|&(stint, pass)| stints[stint].passes[pass].role);
         let mut spray = |(stint, pass): (usize, usize)| {
             let (machine, driven) = (&stints[stint].machine, &stints[stint].passes[pass]);
             let open = vec![false; machine.sections.max(1)];
@@ -90,7 +86,7 @@ impl Sprayer {
             }
             ((stint, pass), boom.sprayed)
         };
-        let passes: std::collections::BTreeMap<_, _> = order.into_iter().map(&mut spray).collect();
+        let passes: BTreeMap<_, _> = order.into_iter().map(&mut spray).collect();
         let mut routes: Vec<Sprayed> = stints.iter().map(|_| Sprayed::default()).collect();
         for ((stint, _), pass) in passes {
             routes[stint].waypoints.extend(pass.waypoints);
@@ -141,8 +137,7 @@ impl Sprayer {
         let [left_m, right_m] = [section, section + 1].map(|edge| boom.left_m(edge));
         let strip = boom.rig.strip(from, to, [left_m, right_m]);
         // On the inside of a tight turn, the tip of a wide boom goes backwards.
-        let advance =
-            crate::path::seen_from(strip[0] + strip[1], from.forward(), strip[2] + strip[3]);
+        let advance = seen_from(strip[0] + strip[1], from.forward(), strip[2] + strip[3]);
         let dry = self.dry.overlap(strip);
         if advance.x <= 0.0 || (dry.whole_m2 > 0.0 && dry.inside_m2 <= 0.0) {
             return Some(false);
@@ -157,7 +152,7 @@ impl Sprayer {
             return (is_short || is_all_dry || dry.inside_m2 < SPECK_M2).then_some(is_dry);
         };
         let [before, after] = [(from, -WEED_LEAD_M), (to, WEED_LEAD_M)]
-            .map(|(pose, ahead_m)| crate::path::moved(pose, ahead_m, 0.0));
+            .map(|(pose, ahead_m)| moved(pose, ahead_m, 0.0));
         let around = [left_m + WEED_BESIDE_M, right_m - WEED_BESIDE_M];
         let near = weeds.overlap(boom.rig.strip(before, after, around));
         if near.inside_m2 <= 0.0 {

@@ -13,6 +13,13 @@ use crate::{Machine, starts};
 /// A machine is not sent out for less than this many times the room that it needs to turn.
 const LEAST_STINT_CIRCLES: f64 = 6.0;
 
+/// A part of the field that cannot be reached from the rest takes up a whole machine, so it must
+/// hold this share of the work.
+const NOTABLE_TOUR: f64 = 0.02;
+
+/// A stint is made this much longer or shorter for the sake of ending on the headland.
+const TIDINESS: f64 = 0.015;
+
 /// How many places around the ideal one are tried for a cut, a turning radius apart.
 const CUT_SHIFTS: u32 = 40;
 
@@ -67,9 +74,7 @@ pub fn share(
                 stints.push(stint);
                 continue;
             };
-            let (from, to) =
-                (starts::poses(start, &roadmap.crew().ground), stint.passes[0].path.start());
-            let way = |past| roadmap.between(&from, to, past, f64::INFINITY);
+            let way = |past| starts::way(start, stint.start(), past, roadmap);
             if let Some(path) = way(&others).or_else(|| way(&[])) {
                 stint.passes.insert(0, Pass::link(path));
                 stints.push(stint);
@@ -84,22 +89,23 @@ pub fn share(
 fn teams(tours: &[Tour], roadmap: &Roadmap) -> Vec<Vec<Member>> {
     let crew = roadmap.crew();
     let least_m = LEAST_STINT_CIRCLES * crew.rig.circle_m();
+    let notable_m = NOTABLE_TOUR * crew.work_m();
     let mut teams: Vec<Vec<Member>> = vec![Vec::new(); tours.len()];
     let mut members = crew.members.clone();
     members.sort_by_key(|(_, machine)| machine.start.is_none());
     for member in members {
         let need = |tour: usize| {
             let share_m = tours[tour].work_m() / (teams[tour].len() + 1) as f64;
-            let is_worth = share_m >= least_m || (tour == 0 && teams[tour].is_empty());
+            let is_first = teams[tour].is_empty();
+            let is_worth = (tour == 0 && is_first)
+                || (share_m >= least_m && (!is_first || share_m >= notable_m));
             let speed_mps: f64 = teams[tour].iter().map(|(_, it)| it.work_speed_mps).sum();
             is_worth.then(|| tours[tour].work_m() / speed_mps.max(1e-6))
         };
         let can_reach = |tour: usize| {
             member.1.start.is_none_or(|start| {
                 let to = tours[tour].passes[0].path.start();
-                roadmap
-                    .between(&starts::poses(start, &crew.ground), to, &[], f64::INFINITY)
-                    .is_some()
+                starts::way(start, to, &[], roadmap).is_some()
             })
         };
         let mut open: Vec<_> = (0..tours.len()).filter_map(|it| Some((it, need(it)?))).collect();
@@ -167,6 +173,7 @@ fn cut(
         }
     }
     let rig = &roadmap.crew().rig;
+    let stub_m = rig.circle_m().max(TIDINESS * ruler.length_m() / team.len() as f64);
     let mut cuts_m = vec![0.0];
     for (end_m, (_, next)) in ends_within(enough_s).into_iter().zip(team.iter().skip(1)) {
         let outline = |along_m: f64| rig.footprint.at(ruler.work_at(along_m));
@@ -181,7 +188,8 @@ fn cut(
         };
         let shifts_m =
             (0..CUT_SHIFTS).map(|it| f64::from(it / 2) * (1.0 - f64::from(it % 2) * 2.0));
-        let mut options_m = shifts_m.map(|it| ruler.snapped_m(end_m + it * rig.radius_m, roadmap));
+        let mut options_m =
+            shifts_m.map(|it| ruler.snapped_m(end_m + it * rig.radius_m, stub_m, roadmap));
         cuts_m.push(options_m.find(is_clear).unwrap_or(end_m).max(last_m));
     }
     cuts_m.push(ruler.length_m());
@@ -230,12 +238,12 @@ impl<'a> Ruler<'a> {
 
     /// Moves a cut to the end of its pass, if it would leave a stub or lies where no machine can
     /// turn in or away.
-    fn snapped_m(&self, along_m: f64, roadmap: &Roadmap) -> f64 {
+    fn snapped_m(&self, along_m: f64, stub_m: f64, roadmap: &Roadmap) -> f64 {
         let crew = roadmap.crew();
         let pass = interval(&self.along_m, along_m);
         let (from_m, to_m) = (self.along_m[pass], self.along_m[pass + 1]);
         let end_m = if along_m - from_m < to_m - along_m { from_m } else { to_m };
-        let is_stub = (end_m - along_m).abs() < crew.rig.circle_m();
+        let is_stub = (end_m - along_m).abs() < stub_m;
         if is_stub
             || along_m < from_m
             || along_m > to_m

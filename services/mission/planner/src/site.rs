@@ -3,8 +3,8 @@
 use geo::algorithm::buffer::{BufferStyle, LineJoin};
 use geo::orient::Direction;
 use geo::{
-    Area, BooleanOps, BoundingRect, Buffer, LineString, MultiPolygon, Orient, Polygon, Simplify,
-    unary_union,
+    Area, BooleanOps, BoundingRect, Buffer, Coord, CoordsIter, Intersects, LineString,
+    MultiPolygon, Orient, Polygon, Rect, Simplify, unary_union,
 };
 
 use crate::dubins::ARC_STEP_RAD;
@@ -37,7 +37,14 @@ impl Site {
             return Err(PlanError::TooLarge);
         }
         let outline = enclosed(job.field.exterior());
-        let holes: Vec<_> = job.field.interiors().iter().map(enclosed).collect();
+        // Clipping rounds to a grid that spans its inputs, which far polygons would coarsen.
+        let margin = Coord { x: job.margin_m, y: job.margin_m };
+        let reach = Rect::new(bounds.min() - margin, bounds.max() + margin);
+        let holes = job.field.interiors().iter();
+        let holes: Vec<_> = holes
+            .filter(|ring| Polygon::new((*ring).clone(), vec![]).intersects(&reach))
+            .map(enclosed)
+            .collect();
         let obstacles = unary_union(&holes);
         let field = outline.difference(&obstacles);
         let widest_m = job.machines.iter().map(Machine::swath_m).fold(0.0, f64::max);
@@ -47,8 +54,7 @@ impl Site {
             _ => {}
         }
         let weeds = job.treat.as_ref().map(|treat| {
-            // Clipping rounds to a grid that spans its inputs, which far polygons would coarsen.
-            let near = treat.iter().filter(|patch| geo::Intersects::intersects(*patch, &bounds));
+            let near = treat.iter().filter(|patch| patch.intersects(&bounds));
             let patches: Vec<_> = near.map(|patch| patch.orient(Direction::Default)).collect();
             unary_union(&patches).intersection(&field)
         });
@@ -82,13 +88,17 @@ impl Site {
 /// A ragged edge offset far in one go crosses itself a quadratic number of times. Each stage
 /// here smooths the edge for the next, longer one.
 pub fn grown(shape: &MultiPolygon, by_m: f64) -> MultiPolygon {
-    let is_ragged = |shape: &MultiPolygon| geo::CoordsIter::coords_count(shape) > 1000;
+    let is_ragged = |shape: &MultiPolygon| shape.coords_count() > 1000;
     let offset = |shape: &MultiPolygon, by_m: f64| {
         shape.buffer_with_style(BufferStyle::new(by_m).line_join(LineJoin::Round(ARC_STEP_RAD)))
     };
+    let lighter = |polygon: &Polygon| {
+        let ring = |ring: &LineString| simplified(ring, DETAIL_M / 4.0);
+        Polygon::new(ring(polygon.exterior()), polygon.interiors().iter().map(ring).collect())
+    };
     let (mut shape, mut left_m, mut stage_m) = (shape.orient(Direction::Default), by_m, 0.25);
     while is_ragged(&shape) && left_m.abs() > 2.0 * stage_m {
-        shape = offset(&shape, stage_m.copysign(by_m)).simplify(DETAIL_M / 4.0);
+        shape = offset(&shape, stage_m.copysign(by_m)).iter().map(lighter).collect();
         left_m -= stage_m.copysign(by_m);
         stage_m *= 3.0;
     }
@@ -100,6 +110,19 @@ pub fn grown(shape: &MultiPolygon, by_m: f64) -> MultiPolygon {
 
 /// The inside of a ring, even of one that touches or crosses itself.
 fn enclosed(ring: &LineString) -> MultiPolygon {
-    let polygon = Polygon::new(ring.clone(), Vec::new()).simplify(DETAIL_M);
+    let polygon = Polygon::new(simplified(ring, DETAIL_M), Vec::new());
     polygon.union(&MultiPolygon::empty()).orient(Direction::Default)
+}
+
+/// A ring without detail finer than a tolerance. It is done in short runs, as the simplification
+/// of a zigzag takes quadratic time and a stack as deep as the run is long.
+pub fn simplified(ring: &LineString, tolerance_m: f64) -> LineString {
+    const RUN: usize = 500;
+    let runs = (0..ring.0.len())
+        .step_by(RUN)
+        .map(|first| LineString::from(ring.0[first..ring.0.len().min(first + RUN + 1)].to_vec()));
+    let mut points: Vec<Coord> = runs.flat_map(|run| run.simplify(tolerance_m)).collect();
+    points.dedup();
+    // A post that is thinner than the tolerance must not vanish.
+    if points.len() < 4 { ring.clone() } else { points.into() }
 }

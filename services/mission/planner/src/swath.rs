@@ -1,14 +1,19 @@
 //! Straight passes across the ground inside the headland, grouped into blocks.
 
 use geo::MultiPolygon;
+use headland_geometry::Pose;
 
 use crate::crew::Crew;
-use crate::pass::{Pass, Plot, Role};
+use crate::pass::Role;
 use crate::path::{Path, moved};
+use crate::plot::Strip;
 use crate::raster::{Raster, Span, merged};
 
 /// The precision with which the ends of a swath are found.
 const END_STEP_M: f64 = 0.25;
+
+/// How finely the land is sampled.
+const ROWS_PER_SWATH: f64 = 40.0;
 
 /// The ground that swaths are to treat, seen along one direction.
 pub struct Land {
@@ -21,8 +26,9 @@ impl Land {
         core: &MultiPolygon,
         weeds: Option<&MultiPolygon>,
         yaw_rad: f64,
-        pitch_m: f64,
+        swath_m: f64,
     ) -> Self {
+        let pitch_m = swath_m / ROWS_PER_SWATH;
         let raster = |shape| Raster::new(shape, yaw_rad, pitch_m);
         Self { core: raster(core), weeds: weeds.map(raster) }
     }
@@ -32,45 +38,39 @@ impl Land {
         self.weeds.as_ref().unwrap_or(&self.core).extent_m()
     }
 
-    /// Where the implement has work in the lane with a given right edge.
-    pub fn spans(&self, right_m: f64, crew: &Crew) -> Vec<Span> {
+    /// Where the lane with a given right edge crosses the land.
+    fn spans(&self, right_m: f64, crew: &Crew) -> Vec<Span> {
         let swath_m = crew.rig.swath_m;
-        let Some(weeds) = &self.weeds else {
-            // A swath is not prolonged for a sliver at its very side.
-            let spans = self.core.shadow([right_m + 0.05 * swath_m, right_m + 0.95 * swath_m]);
-            return merged(spans, 2.0 * crew.rig.headland_m());
-        };
-        let band = [right_m, right_m + swath_m];
-        let weeds = weeds.shadow(band);
-        let weedy_part = |[from, to]: Span| {
-            let mut within = weeds.iter().filter(|weed| weed[1] > from && weed[0] < to);
-            let first = within.next()?;
-            Some([first[0], within.next_back().unwrap_or(first)[1]])
-        };
-        let spans = merged(self.core.shadow(band), 2.0 * crew.rig.headland_m());
-        spans.into_iter().filter_map(weedy_part).collect()
+        // In blanket spraying, a swath is not prolonged for a sliver at its very side.
+        let sliver_m = if self.weeds.is_some() { 0.0 } else { 0.05 * swath_m };
+        let spans = self.core.shadow([right_m + sliver_m, right_m + swath_m - sliver_m]);
+        merged(spans, 2.0 * crew.rig.headland_m())
     }
 
-    /// About how long a crew takes over the lane with a given right edge.
+    /// About how long a crew takes over the lane with a given right edge. A swath with any weeds
+    /// is driven from headland to headland, as turning half way would crush the crop.
     pub fn lane_s(&self, right_m: f64, crew: &Crew) -> f64 {
-        self.spans(right_m, crew).iter().map(|[from, to]| crew.pass_s(to - from)).sum()
+        let weeds = self.weeds.as_ref().map(|it| it.shadow([right_m, right_m + crew.rig.swath_m]));
+        let has_work =
+            |span: &Span| weeds.as_ref().is_none_or(|all| all.iter().any(|it| overlap(*it, *span)));
+        let spans = self.spans(right_m, crew).into_iter().filter(has_work);
+        spans.map(|[from, to]| crew.pass_s(to - from)).sum()
     }
 
-    /// The swaths of some neighbouring lanes. A block ends wherever the land forks or merges, so
-    /// that it can be worked to and fro without a detour.
-    pub fn blocks(&self, rights_m: &[f64], crew: &Crew, left: &Raster, least_m2: f64) -> Vec<Plot> {
-        let mut blocks: Vec<Vec<Pass>> = Vec::new();
+    /// The swaths of some neighbouring lanes, with work or without. A block ends wherever the land
+    /// forks or merges, so that it can be worked to and fro without a detour.
+    pub fn blocks(&self, rights_m: &[f64], crew: &Crew) -> Vec<Vec<Strip>> {
+        let mut blocks: Vec<Vec<Strip>> = Vec::new();
         let mut before: Vec<(Span, usize)> = Vec::new();
         for &right_m in rights_m {
             let line = self.core.line(right_m + crew.rig.swath_m / 2.0);
-            let path = |[from, to]: Span| Path::straight(line, from, to);
-            let is_worth = |&span: &Span| {
-                let path = path(span);
-                left.overlap(crew.rig.swath(path.start(), path.end())).inside_m2 >= least_m2
+            let strip = |[from, to]: Span| {
+                let lead_m = 2.0 * crew.rig.behind_m();
+                let line = Path::straight(line, from - lead_m, to);
+                Strip::along(&line, [lead_m, line.length_m()], Role::Swath, crew, f64::INFINITY)
             };
             let spans = self.spans(right_m, crew).into_iter();
-            let spans: Vec<Span> =
-                spans.flat_map(|span| drivable(line, span, crew)).filter(is_worth).collect();
+            let spans: Vec<Span> = spans.flat_map(|span| drivable(line, span, crew)).collect();
             let place = |&span: &Span| {
                 let mut beside = before.iter().filter(|(other, _)| overlap(span, *other));
                 let block = match (beside.next(), beside.next()) {
@@ -84,18 +84,18 @@ impl Land {
                         blocks.len() - 1
                     }
                 };
-                blocks[block].push(Pass { path: path(span), role: Role::Swath });
+                blocks[block].push(strip(span));
                 (span, block)
             };
             before = spans.iter().map(place).collect();
         }
-        blocks.into_iter().map(Plot::Block).collect()
+        blocks
     }
 }
 
 /// Where the machine's centre drives to draw the implement over a span: as much as fits, between
 /// places where it can turn.
-fn drivable(line: headland_geometry::Pose, [from, to]: Span, crew: &Crew) -> Vec<Span> {
+fn drivable(line: Pose, [from, to]: Span, crew: &Crew) -> Vec<Span> {
     let Crew { rig, ground, .. } = crew;
     let pose = |along_m: f64| moved(line, along_m, 0.0);
     let (mut along_m, end_m) = (from + rig.behind_m(), to + rig.behind_m());

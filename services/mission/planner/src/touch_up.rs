@@ -7,8 +7,9 @@ use headland_geometry::Pose;
 
 use crate::crew::Crew;
 use crate::guide::{Guide, Worth, worthwhile};
-use crate::pass::{Pass, Role};
+use crate::pass::Role;
 use crate::path::{Path, moved};
+use crate::plot::Strip;
 use crate::raster::Raster;
 
 /// The directions in which a straight pass over a spot is tried.
@@ -35,7 +36,7 @@ pub fn along_edges(
     crew: &Crew,
     left: &mut Raster,
     worth: Worth,
-) -> Vec<Pass> {
+) -> Vec<Strip> {
     let rig = &crew.rig;
     let mut passes = Vec::new();
     for lap in 0..(depth_m / rig.swath_m).round().max(1.0) as u32 {
@@ -48,9 +49,10 @@ pub fn along_edges(
                 }
             };
             for line in parallel.drivable(crew).into_paths() {
-                for (path, _) in worthwhile(&line, crew, left, worth) {
-                    strike_off(&path, crew, left);
-                    passes.push(Pass { path, role: Role::Headland });
+                for (span, _) in worthwhile(&line, crew, left, worth) {
+                    let strip = Strip::along(&line, span, Role::Headland, crew, worth.slip_m);
+                    strike_off(&strip.forth.path, crew, left);
+                    passes.push(strip);
                 }
             }
         }
@@ -65,8 +67,8 @@ pub fn across_spots(
     left: &mut Raster,
     worth: Worth,
     tolerated_m2: f64,
-) -> Vec<Pass> {
-    let side_m = crew.rig.swath_m / 2.0;
+) -> Vec<Strip> {
+    let side_m = (crew.rig.swath_m / 2.0).max(1.0);
     let least_m2 = (worth.area_m2 / 5.0).min(side_m * side_m / 2.0);
     let mut left_m2 = left.area_m2();
     let mut passes = Vec::new();
@@ -82,10 +84,10 @@ pub fn across_spots(
             continue;
         }
         tried += 1;
-        if let Some((path, gain_m2)) = best_across(spot, yaw_rad, crew, left, worth) {
-            strike_off(&path, crew, left);
+        if let Some((strip, gain_m2)) = best_across(spot, yaw_rad, crew, left, worth) {
+            strike_off(&strip.forth.path, crew, left);
             left_m2 -= gain_m2;
-            passes.push(Pass { path, role: Role::Swath });
+            passes.push(strip);
         }
     }
     passes
@@ -98,7 +100,7 @@ fn best_across(
     crew: &Crew,
     left: &Raster,
     worth: Worth,
-) -> Option<(Path, f64)> {
+) -> Option<(Strip, f64)> {
     let Crew { rig, ground, .. } = crew;
     let reach_m = 4.0 * rig.circle_m();
     let headings = (0..HEADINGS).map(|step| yaw_rad + TAU * f64::from(step) / f64::from(HEADINGS));
@@ -108,7 +110,12 @@ fn best_across(
     let lines = poses.filter(|&pose| ground.fits(pose)).map(|pose| {
         Path::straight(pose, -ground.run_up_m(pose, reach_m), ground.straight_m(pose, reach_m))
     });
-    let rate = |(path, gain_m2): &(Path, f64)| gain_m2 / crew.pass_s(path.length_m() + reach_m);
-    let passes = lines.flat_map(|line| worthwhile(&line, crew, left, worth));
-    passes.min_by(|a, b| rate(b).total_cmp(&rate(a)))
+    let options = lines.flat_map(|line| {
+        let stretches = worthwhile(&line, crew, left, worth).into_iter();
+        stretches.map(move |([from_m, to_m], gain_m2)| {
+            (gain_m2 / crew.pass_s(to_m - from_m + reach_m), line.clone(), [from_m, to_m], gain_m2)
+        })
+    });
+    let (_, line, span, gain_m2) = options.min_by(|a, b| b.0.total_cmp(&a.0))?;
+    Some((Strip::along(&line, span, Role::Swath, crew, worth.slip_m), gain_m2))
 }

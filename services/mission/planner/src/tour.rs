@@ -4,8 +4,9 @@ use headland_geometry::{Pose, distance_m};
 
 use crate::dubins::Curve;
 use crate::link::{Link, Thrift};
-use crate::pass::{Pass, Plot, Role};
-use crate::path::about_face;
+use crate::pass::{Pass, Role};
+use crate::path::seen_from;
+use crate::plot::{Plot, Strip};
 use crate::rig::Rig;
 use crate::roadmap::Roadmap;
 
@@ -28,8 +29,6 @@ pub struct Style {
 #[derive(Debug, Clone, Default)]
 pub struct Tour {
     pub passes: Vec<Pass>,
-    /// How much of the passes was given up for turns.
-    pub trimmed_m: f64,
 }
 
 /// A way into a plot.
@@ -60,11 +59,7 @@ impl Tour {
     /// One tour for each part of the field that cannot be reached from the others, longest first.
     pub fn all(roadmap: &Roadmap, style: Style, thrift: Thrift) -> Vec<Self> {
         let crew = roadmap.crew();
-        let facing = |plot: &Plot| match plot {
-            Plot::Lap(lap) if style.clockwise => Plot::Lap(lap.reversed()),
-            _ => plot.clone(),
-        };
-        let mut plots: Vec<Plot> = crew.plots.iter().map(facing).collect();
+        let mut plots = crew.plots.clone();
         let mut tours = Vec::new();
         while !plots.is_empty() && tours.len() < crew.members.len() + 8 {
             let mut tour = Self::default();
@@ -93,14 +88,14 @@ impl Tour {
         let mut unreached = Vec::new();
         while let Some((next, entry)) = nearest(&plots, at, rig, style) {
             let plot = plots.remove(next);
-            let mut passes = driven(&plot, entry, rig, style).into_iter();
-            if passes.next().is_some_and(|first| !self.append(first, roadmap, thrift)) {
+            let mut strips = driven(&plot, entry, rig, style).into_iter();
+            if strips.next().is_some_and(|(_, first)| !self.append(first, roadmap, thrift)) {
                 unreached.push(plot);
                 continue;
             }
-            for pass in passes {
-                if !self.append(pass.clone(), roadmap, thrift) {
-                    unreached.push(Plot::Block(vec![pass]));
+            for (strip, pass) in strips {
+                if !self.append(pass, roadmap, thrift) {
+                    unreached.push(Plot::Block(vec![strip.clone()]));
                 }
             }
             at = self.passes.last().map_or(at, |pass| pass.path.end());
@@ -115,7 +110,6 @@ impl Tour {
         };
         let Some(link) = Link::find(roadmap, &last.path, &pass.path, thrift) else { return false };
         *last = last.slice(0.0, last.path.length_m() - link.cut_m);
-        self.trimmed_m += link.cut_m + link.skipped_m;
         self.passes.push(Pass::link(link.path));
         self.passes.push(pass.slice(link.skipped_m, pass.path.length_m()));
         true
@@ -124,43 +118,43 @@ impl Tour {
 
 /// The start of the swath at one side of the field.
 fn outset(plots: &[Plot], style: Style) -> Pose {
-    let passes = || plots.iter().flat_map(Plot::passes);
-    let longest = passes()
-        .filter(|pass| pass.role == Role::Swath)
-        .max_by(|a, b| a.path.length_m().total_cmp(&b.path.length_m()));
-    let Some(axis) = longest.or(passes().next()).map(|pass| pass.path.start()) else {
-        return Pose::default();
+    let strips = || plots.iter().flat_map(Plot::strips);
+    let swaths = || strips().filter(|strip| strip.forth.role == Role::Swath);
+    let length_m = |strip: &Strip| strip.forth.path.length_m();
+    let Some(longest) = swaths().max_by(|a, b| length_m(a).total_cmp(&length_m(b))) else {
+        let path = strips().next().map(|strip| &strip.way(style.against).path);
+        let share = if style.from_left { 0.3 } else { 0.0 };
+        return path.map(|path| path.pose_at(share * path.length_m())).unwrap_or_default();
     };
-    let side = if style.from_left { -1.0 } else { 1.0 };
-    let left_m = |pass: &Pass| {
-        side * crate::path::seen_from(axis.at, axis.forward(), pass.path.start().at).y
-    };
-    let outermost = passes()
-        .filter(|pass| pass.role == Role::Swath || longest.is_none())
-        .min_by(|a, b| left_m(a).total_cmp(&left_m(b)));
-    outermost.map_or(axis, |Pass { path, .. }| match style.against {
-        true => about_face(path.end()),
-        false => path.start(),
-    })
+    let (axis, side) = (longest.forth.path.start(), if style.from_left { -1.0 } else { 1.0 });
+    let left_m =
+        |strip: &Strip| side * seen_from(axis.at, axis.forward(), strip.forth.path.start().at).y;
+    let outermost = swaths().min_by(|a, b| left_m(a).total_cmp(&left_m(b)));
+    outermost.map_or(axis, |strip| strip.way(style.against).path.start())
 }
 
 /// The plot whose turn it is, and the nearest way into it.
 fn nearest(plots: &[Plot], from: Pose, rig: &Rig, style: Style) -> Option<(usize, Entry)> {
     // Short laps, around obstacles, and touch-ups are done in passing.
-    let is_headland =
-        |plot: &Plot| matches!(plot, Plot::Lap(lap) if lap.path.length_m() > 25.0 * rig.circle_m());
-    let is_land = |plot: &Plot| plot.passes().len() > 1;
+    let is_headland = |plot: &Plot| matches!(plot, Plot::Lap(lap) if lap.forth.path.length_m() > 25.0 * rig.circle_m());
+    let is_land = |plot: &Plot| plot.strips().len() > 1;
+    let (has_headland, has_land) = (plots.iter().any(is_headland), plots.iter().any(is_land));
     let is_due = |plot: &Plot| match style.headland_first {
-        true => !is_land(plot) || !plots.iter().any(is_headland),
-        false => !is_headland(plot) || !plots.iter().any(is_land),
+        true => !(has_headland && is_land(plot)),
+        false => !(has_land && is_headland(plot)),
     };
     let mut best: Option<(f64, usize, Entry)> = None;
     for (number, plot) in plots.iter().enumerate().filter(|(_, plot)| is_due(plot)) {
-        for (entry, pose) in entries(plot, rig) {
-            let best_m = best.map_or(f64::INFINITY, |(best_m, ..)| best_m);
-            if distance_m(from.at, pose.at) < best_m
+        let best_m = |best: Option<(f64, _, _)>| best.map_or(f64::INFINITY, |(best_m, ..)| best_m);
+        if let Plot::Lap(Strip { forth: Pass { path, .. }, .. }) = plot
+            && distance_m(from.at, path.start().at) - path.length_m() / 2.0 > best_m(best)
+        {
+            continue;
+        }
+        for (entry, pose) in entries(plot, rig, style) {
+            if distance_m(from.at, pose.at) < best_m(best)
                 && let Some(curve) = Curve::between(from, pose, rig.radius_m).first()
-                && curve.length_m() + curve.turning_m() < best_m
+                && curve.length_m() + curve.turning_m() < best_m(best)
             {
                 best = Some((curve.length_m() + curve.turning_m(), number, entry));
             }
@@ -169,38 +163,39 @@ fn nearest(plots: &[Plot], from: Pose, rig: &Rig, style: Style) -> Option<(usize
     best.map(|(_, number, entry)| (number, entry))
 }
 
-fn entries(plot: &Plot, rig: &Rig) -> Vec<(Entry, Pose)> {
+fn entries(plot: &Plot, rig: &Rig, style: Style) -> Vec<(Entry, Pose)> {
     match plot {
         Plot::Lap(lap) => {
-            let samples = lap.path.samples(rig.radius_m);
+            let samples = lap.way(style.clockwise).path.samples(rig.radius_m);
             samples.map(|(along_m, pose)| (Entry::Lap { along_m }, pose)).collect()
         }
-        Plot::Block(passes) => {
-            let ends = passes.first().into_iter().chain(passes.last()).zip([false, true]);
-            let both_ways = |(Pass { path, .. }, from_last): (&Pass, bool)| {
-                [(false, path.start()), (true, about_face(path.end()))]
-                    .map(|(against, pose)| (Entry::Block { from_last, against }, pose))
+        Plot::Block(strips) => {
+            let ends = strips.first().into_iter().chain(strips.last()).zip([false, true]);
+            let both_ways = |(strip, from_last): (&Strip, bool)| {
+                let entry = |against| Entry::Block { from_last, against };
+                [false, true].map(|against| (entry(against), strip.way(against).path.start()))
             };
             ends.flat_map(both_ways).collect()
         }
     }
 }
 
-/// The passes of a plot in the order and the direction in which they are driven.
-fn driven(plot: &Plot, entry: Entry, rig: &Rig, style: Style) -> Vec<Pass> {
-    let passes = plot.passes();
+/// The strips of a plot in the order in which they are driven, each with its pass.
+fn driven<'a>(plot: &'a Plot, entry: Entry, rig: &Rig, style: Style) -> Vec<(&'a Strip, Pass)> {
+    let strips = plot.strips();
     match entry {
         Entry::Lap { along_m } => {
-            passes.iter().map(|lap| Pass { path: lap.path.begun_at(along_m), ..*lap }).collect()
+            let begun = |lap: &Pass| Pass { path: lap.path.begun_at(along_m), ..*lap };
+            strips.iter().map(|lap| (lap, begun(lap.way(style.clockwise)))).collect()
         }
         Entry::Block { from_last, against } => {
             let stride =
                 if style.skipping { (2.0 * rig.radius_m / rig.swath_m).ceil() } else { 1.0 };
             let pass = |(turn, lane): (usize, usize)| {
-                let pass = &passes[if from_last { passes.len() - 1 - lane } else { lane }];
-                if against == turn.is_multiple_of(2) { pass.reversed() } else { pass.clone() }
+                let strip = &strips[if from_last { strips.len() - 1 - lane } else { lane }];
+                (strip, strip.way(against == turn.is_multiple_of(2)).clone())
             };
-            lane_order(passes.len(), stride as usize).into_iter().enumerate().map(pass).collect()
+            lane_order(strips.len(), stride as usize).into_iter().enumerate().map(pass).collect()
         }
     }
 }
