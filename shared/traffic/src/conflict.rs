@@ -77,6 +77,10 @@ pub(crate) struct Party {
     pub gates: Vec<Gate>,
     /// For each of `cells`, the other vehicle's cells that it meets.
     meets: Vec<Span>,
+    /// The cell of the first shut gate, for each rear cell of a leader from `first_after` on. This
+    /// spares each grant a bisection of the gates, which are seldom in the cache of a large fleet.
+    shut_at: Vec<Cell>,
+    first_after: Cell,
 }
 
 impl Party {
@@ -94,7 +98,11 @@ impl Party {
                 gates.push(Gate { cell, after: span.high });
             }
         }
-        Self { vehicle, cells, gates, meets }
+        let (first_after, mut shut_at) = (gates[0].after, Vec::new());
+        for gate in &gates {
+            shut_at.resize((gate.after - first_after) as usize + 1, gate.cell);
+        }
+        Self { vehicle, cells, gates, meets, shut_at, first_after }
     }
 
     /// The gates beyond a cell.
@@ -102,9 +110,15 @@ impl Party {
         &self.gates[self.gates.partition_point(|gate| gate.cell <= cell)..]
     }
 
+    /// The first cell that it cannot have as the follower of a leader that has left all before
+    /// `rear`.
+    pub fn first_shut(&self, rear: Cell) -> Option<Cell> {
+        self.shut_at.get(rear.saturating_sub(self.first_after) as usize).copied()
+    }
+
     /// Whether it can have `front` as the follower of a leader that has left all before `rear`.
     pub fn is_behind(&self, front: Cell, rear: Cell) -> bool {
-        first_shut(&self.gates, |after| after < rear).is_none_or(|gate| gate.cell > front)
+        self.first_shut(rear).is_none_or(|cell| cell > front)
     }
 
     /// The first of its cells `within` that meets some of the other vehicle's.

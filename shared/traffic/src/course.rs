@@ -52,6 +52,7 @@ impl Mover {
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Grain {
     Coarse,
+    Medium,
     Fine,
 }
 
@@ -60,7 +61,8 @@ impl Grain {
     /// is seen in its last cell.
     fn cell_m(self) -> f64 {
         match self {
-            Grain::Coarse => 0.5,
+            Grain::Coarse => 2.0,
+            Grain::Medium => 0.5,
             Grain::Fine => 0.125,
         }
     }
@@ -77,16 +79,18 @@ pub(crate) struct Course {
     pub last: Cell,
     /// How many cells beyond one it must be granted to be sure of leaving that one.
     pub lag: Cell,
+    pub length_m: f64,
     cell_m: f64,
 }
 
 impl Course {
     pub fn new(mover: &Mover, grain: Grain) -> Self {
-        let cells = (mover.route.length_m() / grain.cell_m()).floor().max(1.0);
-        let cell_m = mover.route.length_m() / cells;
+        let length_m = mover.route.length_m();
+        let cells = (length_m / grain.cell_m()).floor().max(1.0);
+        let cell_m = length_m / cells;
         // Rounding up even a whole number keeps the worst stop clear of a cell's very edge.
         let lag = ((mover.stop_band_m + TOLERANCE_M) / cell_m + 1e-6).ceil().min(cells) as Cell;
-        Self { mover: mover.clone(), last: cells as Cell - 1, lag, cell_m }
+        Self { mover: mover.clone(), last: cells as Cell - 1, lag, length_m, cell_m }
     }
 
     pub fn route(&self) -> &Route {
@@ -98,7 +102,7 @@ impl Course {
     }
 
     pub fn end_m(&self, cell: Cell) -> f64 {
-        if cell >= self.last { self.route().length_m() } else { self.start_m(cell + 1) }
+        if cell >= self.last { self.length_m } else { self.start_m(cell + 1) }
     }
 
     /// When the cell is entered, at the planned speeds and without waiting.

@@ -104,7 +104,10 @@ impl Sweeper<'_> {
         let (course, kinks) = (&self.courses[vehicle], &self.kinks[vehicle]);
         let piece = |low: Cell| {
             let high = (low + size - 1).min(cells.high);
-            self.budget.spend_work(Sweep::work(course, kinks, low, high))?;
+            if size > 1 {
+                // This pays for the piece's single cells too.
+                self.budget.spend_work(Sweep::work(course, kinks, low, high, GROUP_CELLS))?;
+            }
             let sweep = Sweep::of(course, kinks, low, high);
             Ok(Piece { vehicle, cells: Span { low, high }, sweep })
         };

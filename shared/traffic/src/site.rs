@@ -12,7 +12,10 @@ use crate::refusal::{Cause, Refusal};
 /// How far beyond a waiting vehicle the place that it waits for is shown, at most.
 const SHOWN_AHEAD_M: f64 = 10.0;
 
-/// A site that took more work to survey than this is not surveyed again with fine cells.
+/// Routes longer than this in all are tried with coarse cells first.
+const LARGE_SITE_M: f64 = 50_000.0;
+
+/// A site that took more work to survey than this is not surveyed again with the finest cells.
 const MOST_WORK_TO_REFINE: u64 = 400_000;
 
 #[derive(Debug, Clone)]
@@ -44,22 +47,27 @@ impl Site {
         Ok(Self { grain, courses, conflicts, passages, work: budget.work() })
     }
 
-    /// Solves a site with coarse cells, or else with fine ones: rounding up to whole cells can
-    /// close a gap that is just wide enough.
+    /// Solves a site with ever finer cells: rounding up to whole cells can close a gap that is just
+    /// wide enough.
     pub fn solve<T>(
         movers: &[Mover],
         solve: impl Fn(&Site) -> Result<T, Refusal>,
     ) -> Result<(Self, T), Refusal> {
-        let coarse = Self::survey(movers, Grain::Coarse)?;
-        match solve(&coarse) {
-            Err(refusal)
-                if refusal.cause != Cause::SearchExhausted
-                    && coarse.work <= MOST_WORK_TO_REFINE =>
-            {
-                let fine = Self::survey(movers, Grain::Fine).map_err(|_| refusal)?;
-                solve(&fine).map(|solution| (fine, solution))
-            }
-            outcome => outcome.map(|solution| (coarse, solution)),
+        let length_m: f64 = movers.iter().map(|mover| mover.route.length_m()).sum();
+        let grain = if length_m > LARGE_SITE_M { Grain::Coarse } else { Grain::Medium };
+        let mut site = Self::survey(movers, grain)?;
+        loop {
+            let refusal = match solve(&site) {
+                Ok(solution) => return Ok((site, solution)),
+                Err(refusal) => refusal,
+            };
+            let finer = match site.grain {
+                Grain::Coarse => Grain::Medium,
+                Grain::Medium if site.work <= MOST_WORK_TO_REFINE => Grain::Fine,
+                Grain::Medium | Grain::Fine => return Err(refusal),
+            };
+            drop(site);
+            site = Self::survey(movers, finer).map_err(|_| refusal)?;
         }
     }
 

@@ -51,6 +51,11 @@ impl Standing {
         }
     }
 
+    /// Whether it has gone, or may have gone, beyond its grant.
+    pub fn overruns(&self) -> bool {
+        self.assumed_m.max(self.progress_m - TOLERANCE_M) > self.granted_m
+    }
+
     /// The cells where it may be, with leave or without.
     pub fn owned(&self, course: &Course) -> Span {
         let reach_m = self.granted_m.max(self.assumed_m).max(self.progress_m - TOLERANCE_M);

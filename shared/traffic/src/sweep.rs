@@ -22,6 +22,8 @@ pub(crate) struct Sweep {
     pad_m: f64,
     centre: Coord,
     radius_m: f64,
+    /// On a straight the disc rules out nothing that the rectangles allow.
+    turns: bool,
 }
 
 impl Sweep {
@@ -55,25 +57,27 @@ impl Sweep {
             pad_m: around_m + bulge_m,
             centre: middle.at,
             radius_m: (to_m - from_m) / 2.0 + footprint.reach_m() + around_m,
+            turns: widest_step_rad > 0.0,
         }
     }
 
-    /// What [`Sweep::of`] costs, at most: every leg asks about every kink that it may feel.
-    pub fn work(course: &Course, kinks: &Kinks, first: Cell, last: Cell) -> u64 {
+    /// What it costs at most to sweep some cells in so many pieces: every leg of every piece asks
+    /// about every kink that it may feel.
+    pub fn work(course: &Course, kinks: &Kinks, first: Cell, last: Cell, pieces: Cell) -> u64 {
         let (from_m, to_m) = (course.start_m(first), course.end_m(last));
         let felt_m = 6.0 * course.mover.turn_radius_m + TOLERANCE_M;
         let kinks_before = |along_m| kinks.all().partition_point(|kink| kink.along_m < along_m);
         let near = kinks_before(to_m + felt_m) - kinks_before(from_m - felt_m);
         let legs = course.route().legs_within(from_m - TOLERANCE_M..=to_m + TOLERANCE_M).len();
-        (legs as u64 + 1) * (near as u64 / 8 + 4)
+        (legs as u64 + u64::from(pieces)) * (near as u64 / 8 + 4)
     }
 
     /// False only if the two vehicles are sure to keep their margins.
     pub fn meets(&self, other: &Sweep) -> bool {
         distance_m(self.centre, other.centre) <= self.radius_m + other.radius_m
             && self.outline.is_within(&other.outline, self.pad_m + other.pad_m + 1e-9)
-            && self.meets_disc_of(other)
-            && other.meets_disc_of(self)
+            && (!other.turns || self.meets_disc_of(other))
+            && (!self.turns || other.meets_disc_of(self))
     }
 
     /// The south-west and north-east corners of a box around it.

@@ -7,8 +7,8 @@ mod retire;
 use geo::Coord;
 
 pub use self::restart::{RestoreError, Snapshot};
-use crate::conflict::{Side, Span, first_shut};
-use crate::course::Cell;
+use crate::conflict::{Side, Span};
+use crate::course::{Cell, TOLERANCE_M};
 use crate::passages::Passage;
 use crate::schedule::Schedule;
 use crate::site::Site;
@@ -112,7 +112,7 @@ impl Ledger {
         if standing.retired {
             return Authority { until_m: standing.granted_m, waits_for: None };
         }
-        let wanted_m = wanted_m.max(standing.granted_m).min(course.route().length_m());
+        let wanted_m = wanted_m.max(standing.granted_m).min(course.length_m);
         let halt = self.halt(vehicle, course.front_cell(wanted_m));
         let until_m = halt.map_or(wanted_m, |halt| course.end_m(halt.cell).max(standing.granted_m));
         while self.horizon_m < 2.0 * (until_m - standing.progress_m) {
@@ -140,7 +140,7 @@ impl Ledger {
     }
 
     fn length_m(&self, vehicle: usize) -> f64 {
-        self.site.courses[vehicle].route().length_m()
+        self.site.courses[vehicle].length_m
     }
 
     fn rear(&self, vehicle: usize) -> Cell {
@@ -167,18 +167,30 @@ impl Ledger {
         halt
     }
 
-    /// A follower is denied what lies beyond a shut gate. A leader is denied only the ground of a
-    /// follower that has gone, or may have gone, through one.
+    /// A follower is denied what lies beyond a shut gate. A leader is denied only by a follower
+    /// that has gone, or may have gone, through one.
     fn first_denied(&self, passage: Passage, asked: Span) -> Option<Cell> {
         let (ours, theirs) = self.site.parties(passage);
-        if self.leaders[passage.conflict] == passage.side {
-            let owned = self.fleet[theirs.vehicle].owned(&self.site.courses[theirs.vehicle]);
-            let trespasses = !theirs.is_behind(owned.high, self.rear(ours.vehicle));
-            trespasses.then(|| ours.first_meeting(asked, owned)).flatten()
-        } else {
-            let rear = self.rear(theirs.vehicle);
-            let gate = first_shut(&ours.gates, |after| after < rear)?;
-            Some(gate.cell.max(asked.low)).filter(|&cell| cell <= asked.high)
+        let as_follower = || ours.first_shut(self.rear(theirs.vehicle));
+        if self.leaders[passage.conflict] != passage.side {
+            return Some(as_follower()?.max(asked.low)).filter(|&cell| cell <= asked.high);
+        }
+        let follower = &self.fleet[theirs.vehicle];
+        if !follower.overruns() {
+            return None;
+        }
+        // After a restart, the report that opened a gate may be gone, and the next one err the
+        // other way. That must not hold the leader back for ever.
+        let ahead_m = self.progress_m(ours.vehicle) + 2.0 * TOLERANCE_M;
+        let rear = self.site.courses[ours.vehicle].rear_cell(ahead_m).max(self.rear(ours.vehicle));
+        let owned = follower.owned(&self.site.courses[theirs.vehicle]);
+        if theirs.is_behind(owned.high, rear) {
+            return None;
+        }
+        // While it can, it stays where it could follow, or neither might get past the other.
+        match as_follower()? {
+            gate if gate >= asked.low => Some(gate).filter(|&cell| cell <= asked.high),
+            _ => ours.first_meeting(asked, owned),
         }
     }
 
