@@ -146,6 +146,12 @@ impl World {
         self.seats[index].stored = None;
     }
 
+    /// Puts a state file on a service's disk, for its next life.
+    pub fn set_stored(&mut self, id: &ServiceId, text: &str) {
+        let index = self.index(id);
+        self.seats[index].stored = Some(text.into());
+    }
+
     /// Breaks or mends a service's disk. A failed save is tried again each second.
     pub fn fail_saves(&mut self, id: &ServiceId, fail: bool) {
         let index = self.index(id);
