@@ -12,14 +12,14 @@ const MAX_NOTICES: usize = 10_000;
 
 /// The newest of each kind of message about a vehicle.
 #[derive(Debug, Default)]
-pub(crate) struct Row {
+pub struct Row {
     pub unit: Option<Unit>,
     pub progress: Option<Progress>,
     pub report: Option<(Instant, Telemetry)>,
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Overview {
+pub struct Overview {
     pub plan: Option<Plan>,
     pub phase: Option<Phase>,
     /// When the mission was first heard to be running, and to be over.

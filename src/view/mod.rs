@@ -47,7 +47,7 @@ impl View {
         Ok(Self { overview: Overview::default(), screen, progress: Every::millis(30_000) })
     }
 
-    pub(crate) fn overview(&self) -> &Overview {
+    pub fn overview(&self) -> &Overview {
         &self.overview
     }
 

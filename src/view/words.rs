@@ -67,7 +67,7 @@ pub fn standing(row: &Row) -> String {
     format!("{state}{}{}", progress.unwrap_or_default(), why.unwrap_or_default())
 }
 
-pub(crate) fn summary(overview: &Overview, now: Instant) -> String {
+pub fn summary(overview: &Overview, now: Instant) -> String {
     let name = overview.plan.as_ref().map_or("The mission".into(), |plan| printable(&plan.name));
     let time = clock(overview.elapsed_s(now));
     match overview.phase {
@@ -78,7 +78,7 @@ pub(crate) fn summary(overview: &Overview, now: Instant) -> String {
     }
 }
 
-pub(crate) fn outcome_of(overview: &Overview) -> Outcome {
+pub fn outcome_of(overview: &Overview) -> Outcome {
     if overview.phase == Some(Phase::Completed) {
         return Outcome::Done;
     }
