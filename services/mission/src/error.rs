@@ -10,6 +10,8 @@ use headland_traffic::Cause;
 #[error("{text}")]
 pub struct Error {
     text: String,
+    /// The text without the file and the line.
+    cause: String,
     refusal: Option<Cause>,
 }
 
@@ -20,20 +22,21 @@ impl Error {
     }
 
     pub(crate) fn new(text: impl fmt::Display) -> Self {
-        Self { text: text.to_string(), refusal: None }
+        Self { text: text.to_string(), cause: text.to_string(), refusal: None }
     }
 
     pub(crate) fn at(path: &Path, line: usize, cause: impl fmt::Display) -> Self {
-        headland_formats::Error::new(path, cause).at_line(line).into()
+        let text = headland_formats::Error::new(path, &cause).at_line(line).to_string();
+        Self { text, ..Self::new(cause) }
     }
 
     pub(crate) fn refused(text: String, cause: Cause) -> Self {
-        Self { text, refusal: Some(cause) }
+        Self { refusal: Some(cause), ..Self::new(text) }
     }
 
     /// The same error, as one about a whole file.
     pub(crate) fn in_file(self, path: &Path) -> Self {
-        Self { text: headland_formats::Error::new(path, self.text).to_string(), ..self }
+        Self { text: headland_formats::Error::new(path, &self.cause).to_string(), ..self }
     }
 }
 

@@ -16,7 +16,7 @@ const KEYS: [&str; 4] = ["vehicle", "kind", "at_s", "for_s"];
 type Reader = fn(&Table, &Vehicle) -> Result<Mishap, Error>;
 
 /// Each `kind`, with its own keys.
-const KINDS: [(&str, (&[&str], Reader)); 11] = [
+const KINDS: [(&str, (&[&str], Reader)); 12] = [
     ("speed", (&["by_kmh"], |it, _| Ok(Mishap::Speed { by_kmh: number(it, "by_kmh", "-1.5")? }))),
     ("slow-turns", (&["factor"], slow_turns)),
     ("drift", (&["right_m"], |it, _| Ok(Mishap::Drift { right_m: number(it, "right_m", "1")? }))),
@@ -28,6 +28,7 @@ const KINDS: [(&str, (&[&str], Reader)); 11] = [
     ("on-board", (&["code"], on_board)),
     ("skip", (&["ahead_m"], |it, _| Ok(Mishap::Skip { ahead_m: number(it, "ahead_m", "20")? }))),
     ("manual", (&[], |_, _| Ok(Mishap::Manual))),
+    ("reboot", (&["clock_s"], reboot)),
 ];
 
 pub(super) fn read_all(root: &Table, members: &[Member]) -> Result<Vec<ScriptedFault>, Error> {
@@ -63,6 +64,10 @@ fn number(table: &Table, key: &str, example: &str) -> Result<f64, Error> {
 
 fn slow_turns(table: &Table, _: &Vehicle) -> Result<Mishap, Error> {
     Ok(Mishap::SlowTurns { factor: number(table, "factor", "0.5")? })
+}
+
+fn reboot(table: &Table, _: &Vehicle) -> Result<Mishap, Error> {
+    Ok(Mishap::Reboot { clock_s: number(table, "clock_s", "0")? })
 }
 
 fn sensor_silence(table: &Table, vehicle: &Vehicle) -> Result<Mishap, Error> {

@@ -1,5 +1,6 @@
 //! `[field]`.
 
+use geo::{Distance, Euclidean, Point, Polygon};
 use headland_formats::{Area, Areas, Guidance, Select, read_fields, read_treatment};
 use headland_geometry::{Frame, LatLon, distance_m};
 use serde::Serialize;
@@ -105,13 +106,16 @@ fn swath_heading_deg(table: &Table, area: &Area, file: &Areas) -> Result<Option<
     }
 }
 
-/// In a file of several fields, a line belongs to the one that its middle lies in.
+/// A line belongs to the field that is nearest to its middle: it is often driven along an edge.
 fn belongs_to(line: &Guidance, area: &Area, file: &Areas) -> bool {
     let frame = Frame::new(line.from);
-    let outline = area.outer.iter().map(|&at| frame.to_local(at)).collect();
-    let middle = frame.to_local(line.to) / 2.0;
-    file.areas.len() == 1
-        || geo::Intersects::intersects(&geo::Polygon::new(outline, vec![]), &middle)
+    let middle = Point::from(frame.to_local(line.to) / 2.0);
+    let away_m = |area: &Area| {
+        let outline = area.outer.iter().map(|&at| frame.to_local(at)).collect();
+        Euclidean.distance(&middle, &Polygon::new(outline, Vec::new()))
+    };
+    let own_m = away_m(area);
+    file.areas.iter().all(|other| away_m(other) >= own_m)
 }
 
 fn no_such_line(name: &str, file: &Areas) -> String {

@@ -56,7 +56,8 @@ pub fn init(
         let mission = Mission::parse(mission_path, &text(&absolute, rig_m)?)?;
         mission.plan(&mut Random::seed_from_u64(0)).map(|_| rig_m)
     };
-    let rig_m = trial(RIGS_M[0]).or_else(|_| trial(RIGS_M[1]))?;
+    let rig_m = trial(RIGS_M[0]).or_else(|_| trial(RIGS_M[1]));
+    let rig_m = rig_m.map_err(|error| error.in_file(field))?;
     text(&relative(&absolute, &resolved(mission_path)), rig_m)
 }
 
