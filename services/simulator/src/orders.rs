@@ -70,6 +70,10 @@ impl Orders {
         }
     }
 
+    pub fn forget(&mut self) {
+        (self.action, self.seq) = (Action::Pause, None);
+    }
+
     pub fn is_stop(&self) -> bool {
         self.action == Action::Stop
     }

@@ -185,6 +185,10 @@ impl Tractor {
             if let (Mishap::Skip { ahead_m }, Some((_, pilot))) = (&fault.mishap, &mut self.route) {
                 pilot.cut_to(pilot.along_m() + ahead_m);
             }
+            if let Mishap::Reboot { clock_s } = fault.mishap {
+                self.clock_offset_ms = (clock_s * 1e3) as i64 - self.time.as_millis();
+                self.orders.forget();
+            }
         }
         self.handicap = self.timeline.handicap(time_s);
     }

@@ -48,6 +48,7 @@ impl ScriptedFault {
             Mishap::Nozzle { stuck_at, .. } => within("stuck_at", f64::from(stuck_at), 0.0..=2.0),
             Mishap::Fix { jump_m, .. } => within("jump_m", jump_m, 0.0..=1e4),
             Mishap::Skip { ahead_m } => within("ahead_m", ahead_m, 0.0..=1e6),
+            Mishap::Reboot { clock_s } => within("clock_s", clock_s, 0.0..=1e10),
             _ => Ok(()),
         }
     }
@@ -107,6 +108,11 @@ pub enum Mishap {
     },
     /// A driver takes over, follows the route and heeds no command.
     Manual,
+    /// Its controller starts afresh: it forgets its command and the `seq`, and its clock jumps.
+    Reboot {
+        /// What its clock reads afterwards.
+        clock_s: f64,
+    },
 }
 
 /// The on-board sources of a simulated tractor.

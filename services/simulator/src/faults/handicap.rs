@@ -64,7 +64,7 @@ impl Handicap {
                 None => {}
             },
             // These are events, which the tractor acts on as they begin.
-            Mishap::Silence | Mishap::Skip { .. } => {}
+            Mishap::Silence | Mishap::Skip { .. } | Mishap::Reboot { .. } => {}
         }
     }
 }

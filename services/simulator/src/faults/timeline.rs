@@ -88,7 +88,7 @@ impl Timeline {
 
 fn duration_s(fault: &ScriptedFault) -> f64 {
     match &fault.mishap {
-        Mishap::Skip { .. } => 0.0,
+        Mishap::Skip { .. } | Mishap::Reboot { .. } => 0.0,
         Mishap::OnBoard { code } if code == PILOT_FLAME_OUT => {
             fault.for_s.unwrap_or(effect::RELIGHT_S)
         }
