@@ -66,7 +66,7 @@ pub(crate) struct Common {
     /// The farm's name in topics [default: farm]
     #[arg(long, global = true)]
     site: Option<String>,
-    /// What to log: error, warn, info or debug [default: info]
+    /// What to log: error, warn, info or debug [default: warn]
     #[arg(long, global = true, value_name = "FILTER")]
     log: Option<String>,
 }
@@ -84,7 +84,12 @@ impl Common {
         Ok(Settings::load(self.config.as_deref(), &Both { common: self, own: flags })?)
     }
 
-    /// The same, with logging to standard error begun.
+    /// Whether `--log` was given.
+    pub fn asks_for_log(&self) -> bool {
+        self.log.is_some()
+    }
+
+    /// The settings, with logging to standard error begun.
     pub fn begin(&self, flags: &impl Serialize) -> Result<Settings> {
         let settings = self.settings(flags)?;
         init_tracing(&settings.log)?;

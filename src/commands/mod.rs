@@ -1,6 +1,7 @@
 //! One file for each command, and the steps that several of them take.
 
 pub mod broker;
+mod campaign;
 pub mod demo;
 pub mod init;
 pub mod inspect;

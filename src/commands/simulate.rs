@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{BufWriter, Write};
+use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -24,19 +25,29 @@ const SUMMARY_VERSION: u32 = 1;
 #[derive(Debug, clap::Args)]
 pub struct Simulate {
     /// The mission file
-    mission: PathBuf,
+    #[arg(required_unless_present = "campaign")]
+    mission: Option<PathBuf>,
     /// The folder for tracks.csv, alarms.jsonl, summary.json and mission.mcap
-    #[arg(long, value_name = "DIR")]
-    out: PathBuf,
+    #[arg(long, value_name = "DIR", required_unless_present = "campaign")]
+    out: Option<PathBuf>,
     /// The same seed gives the same run
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
+    /// Instead of a mission file, run N seeded missions with faults, from --seed on
+    #[arg(long, value_name = "N", conflicts_with_all = ["mission", "out"])]
+    campaign: Option<NonZeroU64>,
+    /// How many of the campaign's runs go at once [default: one for each core]
+    #[arg(long, value_name = "J", conflicts_with_all = ["mission", "out"])]
+    jobs: Option<NonZeroUsize>,
 }
 
 impl Simulate {
     pub fn run(self, common: &Common) -> Result<Outcome> {
-        let settings = common.begin(&())?;
-        simulate(&self.mission, &self.out, self.seed, settings)
+        if let Some(runs) = self.campaign {
+            return super::campaign::run(runs.get(), self.seed, self.jobs, common);
+        }
+        let (mission, out) = self.mission.zip(self.out).context("give a mission file and --out")?;
+        simulate(&mission, &out, self.seed, common.begin(&())?)
     }
 }
 
