@@ -45,7 +45,8 @@ pub struct FieldFigures {
     pub unreached_m2: f64,
     /// All ground under open sections, on the target or beside it, counted each time.
     pub sprayed_m2: f64,
-    /// How much less that is than the whole field, where there is a map of what to treat.
+    /// How much less that is than the whole field, where there is a map of what to treat. What is
+    /// unreached does not count as saved.
     pub saving_pct: Option<f64>,
 }
 
@@ -100,7 +101,7 @@ impl fmt::Display for FieldFigures {
         write!(f, "unreached {:>10}  {:5.1} %", hectares(unreached_m2), share_pct(unreached_m2))?;
         write!(f, "  ({unreached_m2:.0} m2)")?;
         self.saving_pct.map_or(Ok(()), |saving_pct| {
-            let saved = hectares(self.area_m2 - self.sprayed_m2);
+            let saved = hectares(self.area_m2 * saving_pct / 100.0);
             write!(f, "\nsaving    {saved:>10}  {saving_pct:5.1} %  against blanket spraying")
         })
     }

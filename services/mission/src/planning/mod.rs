@@ -132,12 +132,14 @@ impl Draft<'_> {
 fn field_figures(ground: &Ground, treated_m2: f64, sprayed_m2: f64) -> FieldFigures {
     let (area_m2, target_m2) = (ground.field.unsigned_area(), ground.target().unsigned_area());
     let treated_m2 = treated_m2.min(target_m2);
+    let unreached_m2 = target_m2 - treated_m2;
+    let saved_m2 = area_m2 - sprayed_m2 - unreached_m2;
     FieldFigures {
         area_m2,
         target_m2,
         treated_m2,
-        unreached_m2: target_m2 - treated_m2,
+        unreached_m2,
         sprayed_m2,
-        saving_pct: ground.treat.as_ref().map(|_| 100.0 * (1.0 - sprayed_m2 / area_m2)),
+        saving_pct: ground.treat.as_ref().map(|_| 100.0 * saved_m2 / area_m2),
     }
 }

@@ -123,7 +123,7 @@ impl Life {
         }
     }
 
-    /// An abort is said before it is saved, so after a crash the broker may know more than the disk.
+    /// An abort is said before it is saved, so after a crash the broker may be ahead of the disk.
     fn recall(&mut self, heard: &Status, out: &mut Outbox) {
         let own = &mut self.state.status;
         if heard.mission == own.mission && heard.phase == Phase::Aborted && !own.phase.is_over() {

@@ -26,7 +26,7 @@ fn an_unknown_key_in_any_table_suggests_the_nearest() {
         ("Width = 2", "4: vehicle \"t1\"", "Width", "width_m"),
         ("work_speed_mps = 2", "4: vehicle \"t1\"", "work_speed_mps", "work_speed_kmh"),
         ("implement = { section = 2 }", "4: vehicle \"t1\": implement", "section", "sections"),
-        ("start = { lat = 1, lng = 2 }", "4: vehicle \"t1\": start", "lng", "lon"),
+        ("start = { lat = 1, long = 2 }", "4: vehicle \"t1\": start", "long", "lon"),
         ("[[vehicles]]\nID = 't2'", "5: vehicle 2", "ID", "id"),
         ("[limits]\nlease = 2", "5: [limits]", "lease", "lease_s"),
         ("[traffic]\npolcy = 1", "5: [traffic]", "polcy", "policy"),

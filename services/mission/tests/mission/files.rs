@@ -154,7 +154,7 @@ fn the_fingerprint_is_the_one_that_earlier_releases_stored() {
     farm.write("east.geojson", r#"{"type":"LineString","coordinates":[[5.2,52.1],[5.201,52.1]]}"#);
     farm.write("field.wkt", "POLYGON((5.2 52.1, 5.201 52.1, 5.201 52.101, 5.2 52.1))");
     let text = format!("[field]\nboundary = 'field.wkt'\n{}", sprayer_on("t1", "east"));
-    assert_eq!(farm.load(&text).unwrap().fingerprint(), "PINNED");
+    assert_eq!(farm.load(&text).unwrap().fingerprint(), "bb6337d8f0907d45c6578fb7bc5915dc");
 }
 
 #[test]

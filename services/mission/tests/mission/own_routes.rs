@@ -58,16 +58,19 @@ fn sections_open_while_the_boom_is_over_the_field() {
 }
 
 #[test]
-fn only_the_sections_over_a_patch_open() {
+fn only_the_sections_over_a_patch_open_and_a_missed_patch_is_no_saving() {
     let farm = Farm::new();
-    farm.polygons("weeds.geojson", &[("", rectangle(10.0, 21.0, 20.0, 2.0))]);
+    farm.polygons(
+        "weeds.geojson",
+        &[("", rectangle(10.0, 21.0, 20.0, 2.0)), ("far", rectangle(0.0, 0.0, 10.0, 6.0))],
+    );
     let text = format!("{FIELD}treat = 'weeds.geojson'\n{}", sprayer_on("t1", "east"));
     let planned = farm.plan(&text).unwrap();
     let left_four = [1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0];
     assert_eq!(farm.route(&planned, "t1").leg_at(40.0).sections, left_four);
     let field = planned.figures.field.unwrap();
     assert_near(field.treated_m2, 40.0, 0.3);
-    assert_near(field.saving_pct.unwrap(), 100.0 * (1.0 - 40.0 / 2400.0), 0.05);
+    assert_near(field.saving_pct.unwrap(), 100.0 * (1.0 - (40.0 + 60.0) / 2400.0), 0.05);
 }
 
 #[test]
