@@ -37,17 +37,27 @@ impl Replay {
         let mut replay = headland_runtime::Replay::new(site.clone(), start, judges)?;
 
         let (mut recorded, mut recomputed) = (Journal::default(), Journal::default());
-        let (mut printed, mut has_plan) = (Ok(()), false);
+        let (mut printed, mut has_plan, mut down) = (Ok(()), false, BTreeSet::new());
         for entry in std::iter::once(Ok((start, first))).chain(packets) {
             let (at, mut packet): (Instant, Packet) = entry?;
+            // Once the whole station is down, the silence of its other services is no news.
+            let is_over = down.len() == replayed.len();
             let mut output = |_, message: &Message| {
-                if let Some(alarm) = recomputed.hear(message).filter(|_| printed.is_ok()) {
+                if !is_over
+                    && printed.is_ok()
+                    && let Some(alarm) = recomputed.hear(message)
+                {
                     printed = say(serde_json::json!(alarm));
                 }
             };
             let message = packet.open(&site).and_then(Result::ok);
             message.iter().for_each(|message| _ = recorded.hear(message));
             let is_input = message.as_ref().is_some_and(|message| is_input(message, &replayed));
+            if let Some(Message::Health(service, health)) = &message
+                && replayed.contains(service)
+            {
+                _ = if health.up { down.remove(service) } else { down.insert(service.clone()) };
+            }
             if let Some(Message::Plan(mut plan)) = message {
                 self.override_limits(&mut plan.limits)?;
                 (packet.payload, has_plan) = (Message::Plan(plan).encode(), true);
@@ -82,7 +92,8 @@ impl Replay {
 /// Whether a recorded message went into the replayed services, rather than coming out of them.
 fn is_input(message: &Message, replayed: &BTreeSet<ServiceId>) -> bool {
     match message {
-        Message::Health(service, _) => !replayed.contains(service),
+        // Services that stop together say so in any order. A lasting outage shows all the same.
+        Message::Health(service, health) => health.up && !replayed.contains(service),
         Message::Progress(..) | Message::Clearance(..) => false,
         _ => message.alarm().is_none(),
     }

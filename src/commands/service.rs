@@ -9,7 +9,7 @@ use headland_recovery::Parting;
 use headland_runtime::{Running, Store};
 use serde::Serialize;
 
-use super::{Outcome, live, up};
+use super::{Outcome, live, note, up};
 use crate::cli::Common;
 use crate::station::{check_name, is_named};
 use crate::{Station, Tables};
@@ -76,7 +76,7 @@ impl Service {
             let signalled = live::signalled()?;
             let start = |blueprint| Running::start(blueprint, &url, &settings.site, Some(&store));
             let mut services = blueprints.into_iter().map(start).collect::<Result<Vec<_>, _>>()?;
-            tracing::info!("{} is running against {url}", self.name);
+            note(format_args!("{} is running against {url}", self.name));
             let outcome = tokio::select! {
                 () = signalled => Outcome::Done,
                 failure = live::first_failure(&mut services) => Outcome::Incomplete(failure.to_string()),

@@ -16,10 +16,15 @@ pub use words::{outcome_of, printable, state_name, summary};
 use crate::commands::note;
 use crate::overview::Overview;
 
+/// A mission that starts by itself is on its way by then, and needs no explanation.
+const HINT_S: f64 = 3.0;
+
 pub struct View {
     overview: Overview,
     screen: Option<Screen>,
     progress: Every,
+    opened: Option<Instant>,
+    has_hinted: bool,
 }
 
 impl View {
@@ -44,7 +49,13 @@ impl View {
             false => init_tracing(&settings.log)?,
         }
         let screen = has_screen.then(|| Screen::new(caption));
-        Ok(Self { overview: Overview::default(), screen, progress: Every::millis(30_000) })
+        Ok(Self {
+            overview: Overview::default(),
+            screen,
+            progress: Every::millis(30_000),
+            opened: None,
+            has_hinted: false,
+        })
     }
 
     pub fn overview(&self) -> &Overview {
@@ -56,20 +67,35 @@ impl View {
         self.overview.hear(now, message);
         let news = match (message, self.overview.phase) {
             (Message::Notification(notice), _) => Some(words::notice(notice)),
-            (_, Some(new)) if phase != Some(new) => Some(words::phase(new)),
+            (_, Some(new)) if phase != Some(new) && new != Phase::Planned => {
+                Some(format!("the mission is {}", new.name()))
+            }
             _ => None,
         };
+        self.tell(now, news);
+        if let Some(screen) = &mut self.screen {
+            screen.hear(message);
+        }
+    }
+
+    fn tell(&mut self, now: Instant, news: Option<String>) {
         let line =
             news.map(|news| format!("{} {news}", words::clock(self.overview.elapsed_s(now))));
         match &mut self.screen {
-            Some(screen) => screen.hear(message, line),
+            Some(screen) => screen.tell(line),
             None => line.into_iter().for_each(note),
         }
     }
 
     /// Call it several times a second.
     pub fn show(&mut self, now: Instant) {
-        let is_running = self.overview.phase == Some(Phase::Running);
+        let is_planned = self.overview.phase == Some(Phase::Planned);
+        let waited_s = now.since_s(*self.opened.get_or_insert(now));
+        if is_planned && waited_s > HINT_S && !std::mem::replace(&mut self.has_hinted, true) {
+            self.tell(now, Some(words::not_started(&self.overview)));
+        }
+        let is_running =
+            self.overview.elapsed_s(now) > HINT_S && self.overview.phase == Some(Phase::Running);
         match &mut self.screen {
             Some(screen) => screen.draw(&self.overview, now),
             None if is_running && self.progress.is_due(now) => {

@@ -32,13 +32,16 @@ impl Screen {
         Self { caption, map: None, news: VecDeque::new(), shown: Vec::new() }
     }
 
-    pub fn hear(&mut self, message: &Message, news: Option<String>) {
+    pub fn hear(&mut self, message: &Message) {
         match (message, &mut self.map) {
             (Message::Plan(plan), Some((mission, _))) if *mission == plan.mission => {}
             (Message::Plan(plan), map) => *map = Some((plan.mission.clone(), Map::new(plan))),
             (Message::Telemetry(id, report), Some((_, Some(map)))) => map.hear(id, report),
             _ => {}
         }
+    }
+
+    pub fn tell(&mut self, news: Option<String>) {
         self.news.extend(news);
         self.news.drain(..self.news.len().saturating_sub(NEWS_LINES));
     }

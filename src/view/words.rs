@@ -35,12 +35,11 @@ pub fn state_name(state: UnitState) -> &'static str {
     }
 }
 
-pub fn phase(phase: Phase) -> String {
-    match phase {
-        Phase::Planned => {
-            "the mission is planned; `headland send start` or --start begins it".into()
-        }
-        _ => format!("the mission is {}", phase.name()),
+pub fn not_started(overview: &Overview) -> String {
+    let unheard = overview.rows.iter().filter(|(_, row)| row.report.is_none());
+    match unheard.map(|(id, _)| id.as_str()).take(MOST_LISTED).collect::<Vec<_>>() {
+        ids if ids.is_empty() => "the mission is planned; `headland send start` begins it".into(),
+        ids => format!("the mission is planned; not yet heard from {}", ids.join(", ")),
     }
 }
 
@@ -50,7 +49,8 @@ pub fn notice(notice: &Notification) -> String {
         Notification { acknowledged: true, .. } => "acknowledged",
         _ => notice.severity.name(),
     };
-    format!("{kind} [{}] {}", printable(&notice.code), printable(&notice.text))
+    let was = if notice.active { "" } else { "was: " };
+    format!("{kind} [{}] {was}{}", printable(&notice.code), printable(&notice.text))
 }
 
 /// State, progress and reason, in a line.

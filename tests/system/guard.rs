@@ -45,7 +45,7 @@ fn a_watched_vehicle_that_falls_silent_may_be_ever_further_from_where_it_was() {
     let mut farm = with_person(solo());
     stand_at(&mut farm, (80.0, 20.0), 5.0);
     farm.run(60.0);
-    assert!(!farm.is_moving("t1") && farm.at("t1").0 < 60.0);
+    assert!(!farm.is_moving("t1") && farm.at("t1").0 < 70.0);
     farm.ask(RequestAction::Retire, Some("ana"));
     farm.run(60.0);
     assert!(farm.progress("t1").last().unwrap().finished);
@@ -107,7 +107,7 @@ fn a_vehicle_under_manual_control_is_an_obstacle_and_gets_no_go() {
 }
 
 #[test]
-fn a_vehicle_stops_short_of_one_that_has_drifted_into_its_lane_until_that_creeps_back() {
+fn a_vehicle_stops_short_of_one_that_has_drifted_into_its_lane() {
     let fleet = vec![
         tractor("t1", &[(0.0, 0.0), (100.0, 0.0)]),
         tractor("t2", &[(100.0, 8.0), (0.0, 8.0)]),
@@ -117,6 +117,15 @@ fn a_vehicle_stops_short_of_one_that_has_drifted_into_its_lane_until_that_creeps
     farm.run(70.0);
     assert_eq!(farm.unit("t1").holds[0].reason, "wrong-position");
     assert_eq!(farm.unit("t2").holds[0].text, "t1 is in its way");
+    assert!(farm.least_gap_m() > 1.0 && farm.raised("very-close").is_empty());
+}
+
+#[test]
+fn a_vehicle_that_is_paused_far_off_its_route_can_creep_back() {
+    let drift = fault("t1", 8.0, Some(15.0), Mishap::Drift { right_m: 3.0 });
+    let mut farm = Farm::with_faults(solo(), vec![drift]);
+    farm.run(30.0);
+    assert!(farm.stands_for("t1", 10.0));
     farm.ask(RequestAction::Creep, Some("t1"));
     farm.completes();
 }

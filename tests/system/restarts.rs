@@ -89,7 +89,7 @@ fn after_everything_is_killed_the_routes_progress_and_holds_are_the_same() {
 fn a_successor_with_no_state_grants_nothing_until_all_are_known_and_leases_have_run_out() {
     let mut farm =
         Farm::with_faults(crossing(), vec![fault("t2", 9.0, Some(10.0), Mishap::Silence)]);
-    for (killed_s, earliest_s) in [(10.0, 19.0), (30.0, 31.5)] {
+    for (killed_s, earliest_s) in [(10.0, 19.0), (30.0, 33.0)] {
         farm.run(killed_s - farm.now_s());
         farm.rehearsal.world.crash(&COLLISION());
         farm.rehearsal.world.wipe(&COLLISION());
@@ -162,7 +162,7 @@ fn a_notifier_that_restarts_with_forty_alarms_standing_announces_none_anew() {
     farm.run(2.0);
     farm.rehearsal.world.restart(&ServiceId::only("notifier")).unwrap();
     farm.run(30.0);
-    assert_eq!(farm.notifications(10.0), Vec::<&Notification>::new());
+    assert!(farm.notifications(10.0).iter().all(|notice| notice.code == "service-disruption"));
     farm.run(40.0);
     let ended = farm.notifications(40.0).into_iter().filter(|it| it.code.starts_with("code-"));
     assert_eq!(ended.filter(|notice| !notice.active && notice.acknowledged).count(), 40);

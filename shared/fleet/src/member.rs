@@ -8,11 +8,14 @@ use headland_protocol::{Fix, Id, Limits, Telemetry, Vehicle, VehicleState};
 use headland_service::Instant;
 
 use crate::Track;
-use crate::stream::{Mark, Stream};
+use crate::stream::{LONGEST_PERIOD_S, Mark, Stream};
 use crate::tracker::Tracker;
 
 /// The limits suit reports at 4 Hz. Slower than this, they are stretched.
 const SLOW_PERIOD_S: f64 = 0.35;
+
+/// On a slow link, a lease lasts for so many reports.
+const LEASE_PERIODS: f64 = 3.0;
 
 /// No vehicle turns its nose round in less than this; a course over ground does it at once.
 const HALF_TURN_S: f64 = 2.0;
@@ -113,7 +116,12 @@ impl Member {
 
     /// For how long after a report its `go` holds.
     pub fn lease_s(&self, limits: &Limits) -> f64 {
-        self.stretched_s(limits.lease_s, 3.0)
+        self.stretched_s(limits.lease_s, LEASE_PERIODS)
+    }
+
+    /// The lease of a vehicle on the slowest link.
+    pub fn longest_lease_s(limits: &Limits) -> f64 {
+        limits.lease_s.max(LEASE_PERIODS * LONGEST_PERIOD_S)
     }
 
     /// Whether it has not reported within its limit, or never.

@@ -19,7 +19,7 @@ const TWIN_MEMORY_S: f64 = 3.0;
 const STEADY_REPORTS: u32 = 3;
 
 /// The slowest rate that the contract allows.
-const LONGEST_PERIOD_S: f64 = 1.0;
+pub(crate) const LONGEST_PERIOD_S: f64 = 1.0;
 
 /// What it takes to tell whether two reports are of one vehicle.
 #[derive(Debug, Clone, Copy)]

@@ -128,7 +128,9 @@ impl Watch {
             if ours.conduct.max(theirs.conduct) > Conduct::Orderly
                 && let Some(room_m) = room_m(ours, ahead_m, braking_m, theirs, limits.very_close_m)
             {
-                let is_for_good = mission.is_retired(other) && theirs.stopping_m == 0.0;
+                // One that a person steers may yet be moved, and `Blocked` ends the mission.
+                let stays = theirs.conduct != Conduct::Unruly && theirs.stopping_m == 0.0;
+                let is_for_good = mission.is_retired(other) && stays;
                 let cause = if is_for_good { WaitCause::Blocked } else { WaitCause::Obstacle };
                 until_m = track.seen_m + room_m;
                 limit = Some(Limit { cause, other: Some((other, ours.pose_after(room_m).at)) });

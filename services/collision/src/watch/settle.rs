@@ -1,8 +1,8 @@
 //! When a service that has just started may give its first clearance.
 
-use headland_fleet::Mission;
+use headland_fleet::{Member, Mission};
 use headland_protocol::{Policy, VehicleState};
-use headland_service::seconds;
+use headland_service::{Instant, seconds};
 
 use super::Watch;
 use crate::alarms::Voice;
@@ -17,8 +17,16 @@ impl Watch {
     pub(super) fn try_to_begin(&mut self, voice: &mut Voice<'_>) {
         let mission = voice.mission;
         let needs_orders = self.passage.is_none() && mission.plan.policy == Policy::RightOfWay;
+        let rest_from = |member: usize| {
+            // A recovery that loses many reports takes the link for a slow one.
+            let lease_s = match self.is_successor {
+                true => Member::longest_lease_s(mission.limits()),
+                false => mission.members[member].lease_s(mission.limits()),
+            };
+            needs_orders.then(|| mission.since + seconds(lease_s + IN_FLIGHT_S))
+        };
         let mut members = (0..mission.members.len()).filter(|&it| !mission.is_retired(it));
-        let awaited = members.find(|&member| !is_known(mission, member, needs_orders));
+        let awaited = members.find(|&member| !is_known(mission, member, rest_from(member)));
         self.awaited = Some(awaited);
         if awaited.is_some() || needs_orders && !self.settle.is_due(voice.now) {
             return;
@@ -40,13 +48,11 @@ impl Watch {
     }
 }
 
-fn is_known(mission: &Mission, member: usize, must_rest: bool) -> bool {
+fn is_known(mission: &Mission, member: usize, rest_from: Option<Instant>) -> bool {
     let member = &mission.members[member];
     let Some(seen) = member.seen.as_ref().filter(|seen| seen.is_steady) else { return false };
-    if !must_rest || !member.vehicle.is_commanded() || seen.is_manual() {
-        return true;
-    }
-    let leases_end = mission.since + seconds(member.lease_s(mission.limits()) + IN_FLIGHT_S);
+    let is_commanded = member.vehicle.is_commanded() && !seen.is_manual();
+    let Some(leases_end) = rest_from.filter(|_| is_commanded) else { return true };
     let is_placed = seen.report.state == VehicleState::Ready
         || seen.error_m <= member.vehicle.position_error_m + mission.plan.margin_m / 2.0;
     seen.heard >= leases_end && seen.report.is_standing() && is_placed

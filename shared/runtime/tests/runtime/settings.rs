@@ -17,7 +17,7 @@ fn load(text: &str) -> Result<Settings, String> {
 fn the_defaults_are_those_of_the_manual() {
     let expected = json!({
         "site": "farm", "listen": "127.0.0.1:1883", "broker": null, "console": "127.0.0.1:8080",
-        "data": "headland-data", "configs": null, "log": "info",
+        "data": "headland-data", "configs": null, "log": "warn",
     });
     assert_eq!(serde_json::to_value(load("").unwrap()).unwrap(), expected);
 }
