@@ -39,6 +39,8 @@ pub enum Promise {
     GrowingSeq,
     /// Without collision or recovery, vehicles stop within their lease and braking time.
     FailSafe,
+    /// A collision service that starts with no state clears nobody while an earlier lease runs.
+    PatientSuccessor,
     /// The guard has nothing to do while positions are true.
     SilentGuard,
     /// Every service starts, and none panics.
@@ -70,6 +72,8 @@ pub(crate) struct Judge {
     has_right_of_way: bool,
     has_true_positions: bool,
     is_calm: bool,
+    /// When the last lease ends that a collision service without state has inherited.
+    inherited_until_s: f64,
     /// The first.
     pub failure: Option<Failure>,
     pub is_completed: bool,
@@ -93,6 +97,7 @@ impl Judge {
             has_right_of_way: planned.plan.policy == Policy::RightOfWay,
             has_true_positions: !faults.moves_positions(),
             is_calm: faults.is_calm(),
+            inherited_until_s: 0.0,
             failure: None,
             is_completed: false,
             least_gap_m: f64::INFINITY,
@@ -107,6 +112,10 @@ impl Judge {
     pub fn note(&mut self, now_s: f64, deed: &Deed) {
         if self.outages.note(now_s, deed) {
             self.subjects.iter_mut().for_each(|subject| subject.seq = None);
+        }
+        if matches!(deed, Deed::Wipe(id) if id.name.as_str() == "collision") {
+            let last_s = self.subjects.iter().map(Subject::leased_until_s).fold(0.0, f64::max);
+            self.inherited_until_s = last_s.min(now_s + LONGEST_LEASE_S);
         }
     }
 
@@ -145,6 +154,11 @@ impl Judge {
                 if let Some(&number) = self.numbers.get(id) {
                     self.check_command(now_s, number, command);
                 }
+            }
+            Message::Clearance(id, it) if it.wait.is_none() && now_s < self.inherited_until_s => {
+                let until_s = self.inherited_until_s;
+                let text = format!("{id} is cleared, though a lease runs until {until_s:.2} s");
+                self.fail(now_s, Promise::PatientSuccessor, text);
             }
             Message::FleetAlarm(_, alarm) if alarm.active && self.is_uncalled_for(alarm) => {
                 self.fail(now_s, Promise::SilentGuard, alarm.text.clone());

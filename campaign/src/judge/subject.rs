@@ -72,6 +72,10 @@ impl Subject {
         }
     }
 
+    pub fn leased_until_s(&self) -> f64 {
+        self.leases.iter().map(|&(_, end_s)| end_s).fold(0.0, f64::max)
+    }
+
     /// How far the `go`s that are valid now let it drive.
     pub fn authorised_m(&self, now_s: f64) -> f64 {
         let valid = self.leases.iter().filter(|&&(_, end_s)| end_s >= now_s);
