@@ -43,13 +43,16 @@ impl Sensors {
             Some(last) if handicap.is_gnss_silent => last,
             _ => self.fix(clock_ms, frame, chassis, handicap),
         };
+        // A reboot can set the clock back, and the reading is then as old as the clock.
+        let age_ms =
+            |read_ms: i64| (clock_ms - if read_ms > clock_ms { 0 } else { read_ms }) as f64;
         let mut report = Telemetry { time_ms: clock_ms, ..fix.clone() };
-        report.ages_ms.insert(Name::fixed("gnss"), (clock_ms - fix.time_ms) as f64);
+        report.ages_ms.insert(Name::fixed("gnss"), age_ms(fix.time_ms));
         self.gnss = Some(fix);
         if !sections.is_empty() {
             self.implement.take_if(|_| !handicap.is_implement_silent);
             let (read_ms, levels) = self.implement.get_or_insert((clock_ms, sections));
-            report.ages_ms.insert(Name::fixed("implement"), (clock_ms - *read_ms) as f64);
+            report.ages_ms.insert(Name::fixed("implement"), age_ms(*read_ms));
             report.sections = Some(levels.clone());
         }
         report

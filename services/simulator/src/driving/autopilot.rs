@@ -1,10 +1,11 @@
 //! Works the throttle, the brake and the steering, to follow a route.
 
-use headland_geometry::{Coord, Route, distance_m, wrap_rad};
+use headland_geometry::{Coord, Route, distance_m};
 
 use super::Chassis;
 use super::guide::Guide;
 use super::pace::Pace;
+use super::steering::{self, Line};
 use crate::faults::Handicap;
 
 /// Planned slowing uses this share of the brake, and keeps the rest for corrections.
@@ -19,15 +20,8 @@ const SHORT_OF_HALT_M: f64 = 0.01;
 /// It does not set off for less.
 const WORTH_MOVING_M: f64 = 0.02;
 
-/// The lengths of the steering law, in turning radii: between two corrections, the stretch either
-/// side over which the guide is averaged, and the distances in which errors decay.
+/// It corrects its steering this often, in turning radii.
 const CORRECTION_RADII: f64 = 1.0 / 30.0;
-const PREVIEW_RADII: f64 = 0.08;
-const OFFSET_DECAY_RADII: f64 = 0.3;
-const HEADING_DECAY_RADII: f64 = 0.08;
-
-/// The steepest angle at which it makes for its line.
-const STEEPEST_APPROACH_RAD: f64 = 1.0;
 
 /// A curve wider than so many turning radii is no turn.
 const WIDEST_TURN_RADII: f64 = 20.0;
@@ -127,9 +121,13 @@ impl Autopilot {
         if !chassis.engage(piece.reverse) || (chassis.is_standing() && room_m <= WORTH_MOVING_M) {
             return None;
         }
+        let curvature_per_m = self.line(chassis, 0.0).curvature_per_m;
+        if chassis.is_standing() && !chassis.set_wheels(curvature_per_m, step_s) {
+            return Some(Intent { speed_mps: 0.0, room_m: 0.0 });
+        }
         let reach_m = self.guide_m + chassis.speed_mps() * step_s;
         let mut cruise_mps = self.pace.speed_mps(self.guide.to_along_m(self.piece, reach_m));
-        if handicap.turn_factor < 1.0 && self.is_in_turn(chassis) {
+        if curvature_per_m.abs() * chassis.turn_radius_m * WIDEST_TURN_RADII > 1.0 {
             cruise_mps *= handicap.turn_factor;
         }
         cruise_mps = cruise_mps.min(leave.max_speed_mps);
@@ -156,7 +154,10 @@ impl Autopilot {
         let parts = (distance_m / (CORRECTION_RADII * chassis.turn_radius_m)).ceil();
         let mut left_m = self.locate(chassis);
         for _ in 0..parts as usize {
-            let curvature_per_m = self.steer(chassis, left_m + right_m, distance_m / parts);
+            let curvature_per_m = match self.shortcut {
+                Some((_, target)) => steering::towards(chassis, target),
+                None => self.line(chassis, distance_m / parts).follow(chassis, left_m + right_m),
+            };
             chassis.roll(distance_m / parts, step_s / parts, curvature_per_m);
             left_m = self.locate(chassis);
         }
@@ -168,10 +169,8 @@ impl Autopilot {
         self.shortcut.is_none() && left_m <= WORTH_MOVING_M
     }
 
-    fn is_in_turn(&self, chassis: &Chassis) -> bool {
-        let radius_m = chassis.turn_radius_m;
-        let (_, curvature_per_m) = self.preview(radius_m, self.guide_m);
-        curvature_per_m.abs() * radius_m * WIDEST_TURN_RADII > 1.0
+    fn line(&self, chassis: &Chassis, stride_m: f64) -> Line {
+        Line::of(&self.guide, self.piece, self.guide_m, stride_m, chassis.turn_radius_m)
     }
 
     fn limit_m(&mut self, until_m: f64) -> f64 {
@@ -204,34 +203,6 @@ impl Autopilot {
             }
             self.piece += 1;
         }
-    }
-
-    /// The guide's direction and curvature, averaged so that the steering starts in good time.
-    fn preview(&self, turn_radius_m: f64, guide_m: f64) -> (f64, f64) {
-        let reach_m = PREVIEW_RADII * turn_radius_m;
-        let [behind, here, ahead] = [-reach_m, 0.0, reach_m]
-            .map(|by_m| self.guide.direction_rad(self.piece, guide_m + by_m));
-        ((behind + 2.0 * here + ahead) / 4.0, (ahead - behind) / (2.0 * reach_m))
-    }
-
-    /// The guide's own curvature, plus what turns the vehicle towards the guide.
-    fn steer(&self, chassis: &Chassis, left_m: f64, stride_m: f64) -> f64 {
-        let radius_m = chassis.turn_radius_m;
-        let (course_rad, curvature_per_m) = if let Some((_, target)) = self.shortcut {
-            let way = target - chassis.pose.at;
-            (way.y.atan2(way.x), 0.0)
-        } else {
-            let here_m = self.guide_m.max(self.guide.piece(self.piece).from_m);
-            let (midway_rad, curvature_per_m) = self.preview(radius_m, here_m + stride_m / 2.0);
-            let radii = left_m.abs() / radius_m;
-            // From the angle of the square root, half lock straightens it just as it arrives.
-            let approach_rad =
-                (radii / OFFSET_DECAY_RADII).min(radii.sqrt()).min(STEEPEST_APPROACH_RAD);
-            let here_rad = midway_rad - curvature_per_m * stride_m / 2.0;
-            (here_rad - approach_rad.copysign(left_m), curvature_per_m)
-        };
-        let error_rad = wrap_rad(course_rad - chassis.course_rad());
-        curvature_per_m + error_rad / (HEADING_DECAY_RADII * radius_m)
     }
 }
 

@@ -72,9 +72,15 @@ impl Chassis {
         (before_mps + self.speed_mps) / 2.0 * step_s
     }
 
+    /// Turns the wheels while it stands, and says whether they are near enough to set off.
+    pub fn set_wheels(&mut self, curvature_per_m: f64, step_s: f64) -> bool {
+        self.roll(0.0, step_s, curvature_per_m);
+        (self.gear() * curvature_per_m - self.steering_per_m).abs() * self.turn_radius_m < 0.5
+    }
+
     /// Rolls, steering for a curvature that is positive to the left of its course.
     pub fn roll(&mut self, distance_m: f64, step_s: f64, curvature_per_m: f64) {
-        let gear = if self.reverse { -1.0 } else { 1.0 };
+        let gear = self.gear();
         let lock_per_m = 1.0 / self.turn_radius_m;
         let locks = (step_s / TO_FULL_LOCK_S).max(distance_m * lock_per_m / TO_FULL_LOCK_RADII);
         let wanted_per_m = (gear * curvature_per_m).clamp(-lock_per_m, lock_per_m);
@@ -82,5 +88,9 @@ impl Chassis {
         self.steering_per_m += (wanted_per_m - self.steering_per_m).clamp(-most_per_m, most_per_m);
         self.pose = swept(self.pose, gear * distance_m, gear * distance_m * self.steering_per_m);
         self.pose.yaw_rad = wrap_rad(self.pose.yaw_rad);
+    }
+
+    fn gear(&self) -> f64 {
+        if self.reverse { -1.0 } else { 1.0 }
     }
 }

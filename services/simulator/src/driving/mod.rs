@@ -5,6 +5,7 @@ mod chassis;
 mod guide;
 mod pace;
 mod piece;
+mod steering;
 
 pub use autopilot::{Autopilot, Leave};
 pub use chassis::Chassis;

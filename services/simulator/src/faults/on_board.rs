@@ -49,7 +49,8 @@ impl OnBoardLevel {
                 repaired: (!active && code == PILOT_FLAME_OUT).then_some(true),
                 text: code::on_board(code).map(|known| known.text.to_owned()),
             };
-            let is_due = |told_ms| !entry.has_ended && clock_ms - told_ms >= REPEAT_MS;
+            // A reboot can set the clock back.
+            let is_due = |told_ms: i64| !entry.has_ended && (clock_ms - told_ms).abs() >= REPEAT_MS;
             if entry.told_ms.is_none_or(is_due) {
                 entry.told_ms = Some(clock_ms);
                 say(fault(clock_ms, true));

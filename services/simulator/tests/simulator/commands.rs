@@ -1,6 +1,6 @@
 //! What each kind of vehicle does about commands.
 
-use headland_geometry::Frame;
+use headland_geometry::{Frame, distance_m};
 use headland_protocol::*;
 use headland_service::{Input, Random};
 use rand::{RngExt, SeedableRng};
@@ -25,9 +25,9 @@ fn it_stops_within_a_decimetre_short_of_any_authority_and_never_passes_it() {
         while until_m < 25.0 {
             until_m += random.random_range(0.01..4.0);
             yard.order = Some(go(until_m));
-            let pose = yard.run(16.0).last().pose;
-            let along_m = route.locate(pose, until_m - 0.5..=until_m + 0.5, until_m).along_m;
-            assert!((0.0..0.1).contains(&(until_m - along_m)), "at {along_m} of {until_m}");
+            let at = yard.run(16.0).last().pose.at;
+            let off_m = distance_m(at, route.pose_at(until_m - 0.05).at);
+            assert!(off_m < 0.05, "{off_m} m from the middle of the decimetre before {until_m}");
             assert_eq!(yard.last().speed_mps, 0.0);
         }
     }

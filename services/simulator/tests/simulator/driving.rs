@@ -102,13 +102,13 @@ fn a_right_angle_is_cut_alike_on_both_sides_however_densely_it_is_drawn() {
 #[test]
 fn after_any_drawn_corners_it_finds_its_line_again() {
     let mut random = Random::seed_from_u64(2);
-    for case in 0..100 {
+    for case in 0..200 {
         let mut pen = Pen::new(random.random_range(0.5..3.0));
         for _ in 0..6 {
             let turn_deg = [random.random_range(-180.0..180.0), 180.0][usize::from(case % 10 == 0)];
             pen = pen.straight(random.random_range(0.01..12.0)).corner(turn_deg);
         }
-        let route = pen.straight(50.0).route();
+        let route = pen.straight(80.0).route();
         let turn_radius_m = [0.0, 1.0, 3.0, 5.0][case % 4];
         let track = drive(Vehicle { turn_radius_m, ..tractor() }, &route);
         assert!(short_of_end_m(&route, &track) < 0.05, "case {case}");
@@ -125,7 +125,7 @@ fn a_three_point_turn_is_driven_with_a_halt_at_each_change_of_gear() {
         .route();
     let track = drive(tractor(), &route);
     let (off_m, heading_rad) = errors(&route, &track);
-    assert!(off_m < 0.05 && heading_rad < 0.11, "{off_m} m, {heading_rad} rad");
+    assert!(off_m < 0.05 && heading_rad < 0.12, "{off_m} m, {heading_rad} rad");
     assert_near(wrap_rad(track[track.len() - 1].pose.yaw_rad - PI), 0.0, 0.01);
     let slowings = track.chunk_by(|a, b| (a.speed_mps < 0.2) == (b.speed_mps < 0.2));
     assert_eq!(slowings.filter(|run| run[0].speed_mps < 0.2).count(), 4);

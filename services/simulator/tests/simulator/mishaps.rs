@@ -129,3 +129,19 @@ fn a_driver_heeds_no_command_until_handing_back() {
     yard.run(3.0);
     assert_eq!((yard.last().speed_mps, yard.report().state), (0.0, VehicleState::Stopped));
 }
+
+#[test]
+fn after_a_reboot_it_has_forgotten_its_command_and_still_tells_of_what_stands() {
+    let faults = vec![
+        fault(1.0, None, Mishap::OnBoard { code: "ram-storage".to_owned() }),
+        fault(1.0, None, Mishap::SensorSilence { sensor: Sensor::Gnss }),
+        fault(5.0, None, Mishap::Reboot { clock_s: 0.0 }),
+    ];
+    let mut yard = Yard::standing(tractor(), &swath(50.0), faults);
+    yard.run(1.0).tell(7, 50_000, go(50.0));
+    assert_eq!(yard.run(3.0).last().speed_mps, 1.0);
+    yard.run(11.0);
+    assert_eq!((yard.last().speed_mps, yard.report().seq), (0.0, None));
+    assert_near(yard.report().time_ms as f64, 10_000.0, 300.0);
+    assert!(yard.faults().last().unwrap().0 > 12.5);
+}
