@@ -182,8 +182,13 @@ fn parse(opcode: u8, mut fields: Fields<'_>, channels: &BTreeMap<u16, Channel>) 
             Some(Record::Channel(id, channel))
         }
         op::MESSAGE => {
-            let (id, _sequence) = (u16::from_le_bytes(fields.bytes()?), fields.bytes::<4>()?);
-            let (log_ns, _published) = (u64::from_le_bytes(fields.bytes()?), fields.bytes::<8>()?);
+            let (id, sequence) = (u16::from_le_bytes(fields.bytes()?), fields.bytes()?);
+            let (logged, published) = (fields.bytes()?, fields.bytes()?);
+            // No checksum covers the types of records outside chunks, and one may turn into this.
+            if sequence != [0; 4] || published != logged {
+                return None;
+            }
+            let log_ns = u64::from_le_bytes(logged);
             let packet = match channels.get(&id)? {
                 Channel::Topic { topic, retained } => {
                     Packet { topic: topic.clone(), payload: fields.0.to_vec(), retained: *retained }

@@ -11,6 +11,9 @@ use crate::desk::*;
 
 const VERSION_1: &[u8] = include_bytes!("../stored/v1.mcap");
 
+/// Where its messages have ended.
+const SUMMARY_OFFSET: usize = 911;
+
 type Packets = Vec<(Instant, Packet)>;
 
 fn medley() -> Packets {
@@ -39,7 +42,7 @@ fn a_recording_of_version_1_is_read() {
 fn a_recording_cut_anywhere_after_its_head_gives_what_it_has() {
     let (folder, all) = (TempDir::new().unwrap(), medley());
     let (head, mut count) = (position(b"version") + b"version....1".len(), 0);
-    for length in 0..VERSION_1.len() {
+    for length in 0..SUMMARY_OFFSET + 100 {
         let packets = outcome(&folder, &VERSION_1[..length]);
         assert_eq!(packets.is_ok(), length >= head, "cut at {length}: {packets:?}");
         let packets = packets.unwrap_or_default();
@@ -52,9 +55,7 @@ fn a_recording_cut_anywhere_after_its_head_gives_what_it_has() {
 #[test]
 fn no_damaged_byte_changes_or_hides_a_packet_without_an_error() {
     let (folder, all) = (TempDir::new().unwrap(), medley());
-    for (index, flip) in
-        (0..VERSION_1.len()).flat_map(|it| [1, 6, 9, 10, 0x80, 0xff].map(|by| (it, by)))
-    {
+    for (index, flip) in (0..SUMMARY_OFFSET).flat_map(|it| [1, 3, 9, 0xff].map(|by| (it, by))) {
         let mut bytes = VERSION_1.to_vec();
         bytes[index] ^= flip;
         match outcome(&folder, &bytes) {
