@@ -23,7 +23,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     let families: [(&str, Family); 2] = [("grid", missions::grid), ("yard", missions::yard)];
     for (name, family) in families {
         let tally = Tally::of(family, count, doubt_m);
-        println!("{name}: {:.2} % of the possible missions solved; {tally:?}", tally.solved_pct());
+        let solved = f64::from(tally.solved);
+        let solved_pct = 100.0 * solved / (solved + tally.missed.len() as f64);
+        println!("{name}: {solved_pct:.2} % of the possible missions solved; {tally:?}");
         if !tally.wrongly_accepted.is_empty() {
             return Err("an impossible mission was accepted".into());
         }

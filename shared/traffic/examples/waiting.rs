@@ -1,4 +1,4 @@
-//! Measures waiting in simulated missions, with and without `reorder`, on time and with late starts.
+//! Measures waiting in simulated missions, with and without `reorder`, on time and late.
 //!
 //! `cargo run --release -p headland-traffic --example waiting`
 

@@ -71,7 +71,8 @@ impl Grain {
 /// A piece of a route, counted from its start.
 pub(crate) type Cell = u32;
 
-/// A route in cells of equal length.
+/// A route in cells of equal length, after a cell 0 of none: to stand at the start claims no more
+/// ground than it must.
 #[derive(Debug, Clone)]
 pub(crate) struct Course {
     pub mover: Mover,
@@ -90,7 +91,7 @@ impl Course {
         let cell_m = length_m / cells;
         // Rounding up even a whole number keeps the worst stop clear of a cell's very edge.
         let lag = ((mover.stop_band_m + TOLERANCE_M) / cell_m + 1e-6).ceil().min(cells) as Cell;
-        Self { mover: mover.clone(), last: cells as Cell - 1, lag, length_m, cell_m }
+        Self { mover: mover.clone(), last: cells as Cell, lag, length_m, cell_m }
     }
 
     pub fn route(&self) -> &Route {
@@ -98,7 +99,7 @@ impl Course {
     }
 
     pub fn start_m(&self, cell: Cell) -> f64 {
-        f64::from(cell) * self.cell_m
+        f64::from(cell.saturating_sub(1)) * self.cell_m
     }
 
     pub fn end_m(&self, cell: Cell) -> f64 {
@@ -116,7 +117,7 @@ impl Course {
 
     /// The first cell that a vehicle has not left when it has come this far.
     pub fn rear_cell(&self, along_m: f64) -> Cell {
-        ((along_m / self.cell_m) as Cell).min(self.last)
+        if along_m > 0.0 { ((along_m / self.cell_m + 1.0) as Cell).min(self.last) } else { 0 }
     }
 
     /// The last cell that a vehicle needs to come this far. It undoes [`Course::end_m`] in spite

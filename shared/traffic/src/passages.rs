@@ -8,6 +8,8 @@ use crate::course::Cell;
 pub(crate) struct Passage {
     pub conflict: ConflictId,
     pub side: Side,
+    /// The vehicle that it meets there.
+    pub other: usize,
     pub cells: Span,
 }
 
@@ -81,7 +83,8 @@ mod tests {
             Span { low, high: low + rng.random_range(0..8_u32).pow(2) }
         };
         for count in 0..40 {
-            let passage = |conflict| Passage { conflict, side: Side::First, cells: span() };
+            let passage =
+                |conflict| Passage { conflict, side: Side::First, other: 0, cells: span() };
             let passages = Passages::new((0..count).map(passage).collect());
             for asked in (0..50).map(|_| span()) {
                 let found = passages.within(asked.low, asked.high).map(|it| it.conflict);

@@ -40,7 +40,8 @@ impl Site {
         for (id, conflict) in conflicts.iter().enumerate() {
             for side in Side::BOTH {
                 let &Party { vehicle, cells, .. } = conflict.party(side);
-                passages[vehicle].push(Passage { conflict: id, side, cells });
+                let other = conflict.party(!side).vehicle;
+                passages[vehicle].push(Passage { conflict: id, side, other, cells });
             }
         }
         let passages = passages.into_iter().map(Passages::new).collect();

@@ -23,6 +23,8 @@ pub(crate) struct Standing {
     pub inherited_m: f64,
     /// Counts as progress for those behind, where only noise says that they came too close.
     pub excused_m: f64,
+    /// Reports up to here are noise around where it stood when the ledger took over.
+    pub noise_m: f64,
     pub held: bool,
     pub retired: bool,
     /// The cell in which it was last known to stand, once retired.
@@ -51,14 +53,19 @@ impl Standing {
         }
     }
 
+    /// How far it has surely driven.
+    pub fn driven_m(&self) -> f64 {
+        if self.progress_m > self.noise_m { self.progress_m - TOLERANCE_M } else { 0.0 }
+    }
+
     /// Whether it has gone, or may have gone, beyond its grant.
     pub fn overruns(&self) -> bool {
-        self.assumed_m.max(self.progress_m - TOLERANCE_M) > self.granted_m
+        self.assumed_m.max(self.driven_m()) > self.granted_m
     }
 
     /// The cells where it may be, with leave or without.
     pub fn owned(&self, course: &Course) -> Span {
-        let reach_m = self.granted_m.max(self.assumed_m).max(self.progress_m - TOLERANCE_M);
+        let reach_m = self.granted_m.max(self.assumed_m).max(self.driven_m());
         let high = course.front_cell(reach_m);
         Span { low: self.rear(course).min(high), high }
     }

@@ -155,6 +155,9 @@ impl Ledger {
     fn halt(&self, vehicle: usize, wanted: Cell) -> Option<Halt> {
         let mut halt = self.fleet[vehicle].blocked.filter(|halt| halt.cell < wanted);
         let low = self.front(vehicle) + 1;
+        if wanted < low {
+            return halt;
+        }
         for passage in self.site.passages(vehicle, low, wanted) {
             let high = halt.map_or(wanted, |halt| halt.cell);
             if passage.cells.low > high {
@@ -171,11 +174,11 @@ impl Ledger {
     /// that has gone, or may have gone, through one.
     fn first_denied(&self, passage: Passage, asked: Span) -> Option<Cell> {
         let (ours, theirs) = self.site.parties(passage);
-        let as_follower = || ours.first_shut(self.rear(theirs.vehicle));
+        let as_follower = || ours.first_shut(self.rear(passage.other));
         if self.leaders[passage.conflict] != passage.side {
             return Some(as_follower()?.max(asked.low)).filter(|&cell| cell <= asked.high);
         }
-        let follower = &self.fleet[theirs.vehicle];
+        let follower = &self.fleet[passage.other];
         if !follower.overruns() {
             return None;
         }

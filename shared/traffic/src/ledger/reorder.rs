@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Ledger;
 use crate::conflict::{ConflictId, Side};
-use crate::course::{Cell, TOLERANCE_M};
+use crate::course::Cell;
 use crate::rehearsal::{Rehearsal, Stop};
 use crate::schedule::can_follow;
 
@@ -57,7 +57,7 @@ impl Ledger {
         let follower = conflict.party(!leader);
         let (standing, course) =
             (&self.fleet[follower.vehicle], &self.site.courses[follower.vehicle]);
-        let reached = course.front_cell(standing.progress_m - TOLERANCE_M);
+        let reached = course.front_cell(standing.driven_m());
         if !follower.is_behind(reached, self.rear(conflict.party(leader).vehicle)) {
             return self.swaps_with(halt.conflict);
         }

@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{FIRST_HORIZON_M, Ledger};
 use crate::conflict::Side;
-use crate::course::{Grain, Mover, TOLERANCE_M};
+use crate::course::{Course, Grain, Mover, TOLERANCE_M};
 use crate::refusal::{Cause, Refusal};
-use crate::schedule::{Orders, Schedule, search_work};
+use crate::schedule::{Orders, Schedule, can_follow, search_work};
 use crate::search::Search;
 use crate::site::Site;
 use crate::standing::Standing;
@@ -106,14 +106,8 @@ impl Ledger {
             let at = movers[vehicle].route.points()[0].at;
             return Err(Refusal { vehicles: vec![vehicle], at, cause: Cause::BadMeasure });
         }
-        let find = |site: &Site, doubt_m: f64| {
-            let place = |(mover, &at_m)| standing_at(mover, at_m, doubt_m);
-            let fleet: Vec<Standing> = movers.iter().zip(standing_at_m).map(place).collect();
-            Orders::find(site, &fleet).map(|orders| (fleet, orders))
-        };
-        // Followers stop right at a gate, where a centimetre of noise seems to put them through it.
         let (site, (fleet, orders)) =
-            Site::solve(movers, |site| find(site, 0.0).or_else(|_| find(site, TOLERANCE_M)))?;
+            Site::solve(movers, |site| orders_from_rest(site, standing_at_m))?;
         Ok(Self::new(Schedule { site, fleet, orders }))
     }
 
@@ -140,7 +134,8 @@ impl Ledger {
 
     fn is_in_range(&self, vehicle: usize) -> bool {
         let it = &self.fleet[vehicle];
-        let distances_m = [it.progress_m, it.granted_m, it.assumed_m, it.inherited_m, it.excused_m];
+        let distances_m =
+            [it.progress_m, it.granted_m, it.assumed_m, it.inherited_m, it.excused_m, it.noise_m];
         distances_m.iter().all(|along_m| (0.0..=self.length_m(vehicle)).contains(along_m))
             && it.blocked.is_none_or(|halt| {
                 let conflict = self.site.conflicts.get(halt.conflict);
@@ -150,15 +145,36 @@ impl Ledger {
     }
 }
 
-/// A vehicle at rest, with the benefit of some doubt. Its follower may have been let on by a report
-/// that erred the other way, hence twice the doubt. At most half of its margin is given up.
-fn standing_at(mover: &Mover, at_m: f64, doubt_m: f64) -> Standing {
-    let doubt_m = doubt_m.min(mover.margin_m / 4.0);
-    let on_route = |along_m: f64| along_m.clamp(0.0, mover.route.length_m());
+/// Followers stop right at a gate, where a centimetre of noise seems to put them through it. So
+/// those that seem to stand in each other's way get the benefit of the doubt, and if that is not
+/// enough, all do.
+fn orders_from_rest(site: &Site, at_m: &[f64]) -> Result<(Vec<Standing>, Orders), Refusal> {
+    let mut excused = vec![false; site.courses.len()];
+    let place = |excused: &[bool]| -> Vec<Standing> {
+        let vehicles = site.courses.iter().zip(at_m).zip(excused);
+        vehicles.map(|((course, &at_m), &excused)| standing_at(course, at_m, excused)).collect()
+    };
+    let strict = place(&excused);
+    for (id, conflict) in site.conflicts.iter().enumerate() {
+        if !Side::BOTH.into_iter().any(|side| can_follow(site, &strict, id, side)) {
+            conflict.vehicles().into_iter().for_each(|vehicle| excused[vehicle] = true);
+        }
+    }
+    let find = |fleet: Vec<Standing>| Orders::find(site, &fleet).map(|orders| (fleet, orders));
+    find(place(&excused)).or_else(|_| find(place(&vec![true; excused.len()])))
+}
+
+/// Two reports of one place differ by up to twice the tolerance. An excused vehicle is taken to be
+/// that much further for those behind it, and less far for those ahead, up to half its margin.
+fn standing_at(course: &Course, at_m: f64, is_excused: bool) -> Standing {
+    let noise_m = 2.0 * TOLERANCE_M;
+    let excuse_m = if is_excused { noise_m.min(course.mover.margin_m / 2.0) } else { 0.0 };
+    let on_route = |along_m: f64| along_m.clamp(0.0, course.length_m);
     Standing {
         progress_m: on_route(at_m),
-        granted_m: on_route(at_m - doubt_m),
-        excused_m: on_route(at_m + 2.0 * doubt_m),
+        granted_m: on_route(at_m - excuse_m),
+        excused_m: on_route(at_m + excuse_m),
+        noise_m: on_route(at_m + noise_m),
         ..Standing::default()
     }
 }

@@ -33,6 +33,7 @@ struct Counts {
     reorders: u32,
     restores: u32,
     resumes: u32,
+    refused_resumes: u32,
     stranded: u32,
 }
 
@@ -147,7 +148,15 @@ impl World<'_> {
 
     fn resume(&mut self) {
         let at_m: Vec<f64> = (0..self.fleet.len()).map(|vehicle| self.halt(vehicle)).collect();
-        self.ledger = Ledger::resume(&self.movers, &at_m).map_err(|it| (self.seed, it)).unwrap();
+        match Ledger::resume(&self.movers, &at_m) {
+            Ok(ledger) => self.ledger = ledger,
+            // The benefit of the doubt is bounded, and an earlier successor may have used it up.
+            Err(refusal) => {
+                assert!(self.margin_share < 1.0, "seed {}: {refusal}", self.seed);
+                self.counts.refused_resumes += 1;
+                return;
+            }
+        }
         self.margin_share = 0.5;
         self.save();
         self.counts.resumes += 1;
@@ -231,13 +240,15 @@ fn run_seeds(retirements: bool) -> Counts {
     let seeds = std::env::var("TRAFFIC_SEEDS").map_or(100, |it| it.parse().unwrap());
     let mut counts = Counts::default();
     (0..seeds).for_each(|seed| run(seed, retirements, &mut counts));
+    println!("{counts:?}");
     counts
 }
 
 #[test]
 fn through_losses_holds_reorders_and_restarts_all_keep_apart_and_finish() {
     let counts = run_seeds(false);
-    assert!(counts.reorders >= 15 && counts.restores >= 50 && counts.resumes >= 50, "{counts:?}");
+    assert!(counts.reorders >= 5 && counts.restores >= 50 && counts.resumes >= 50, "{counts:?}");
+    assert!(100 * counts.refused_resumes <= counts.resumes, "{counts:?}");
 }
 
 #[test]

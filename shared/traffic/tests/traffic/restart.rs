@@ -7,10 +7,13 @@ use crate::grants::{crossing, is_let_through, ledger};
 use crate::missions::line;
 
 /// The crossing, after the follower was let ahead of a held leader and drove 20 m.
-const FORMAT_1: &str = include_str!("../stored/snapshot-1.json");
+fn format_1() -> String {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/snapshot-1.json");
+    std::fs::read_to_string(path).unwrap()
+}
 
 fn restore_with(pointer: &str, value: Value) -> Result<Ledger, RestoreError> {
-    let mut stored: Value = serde_json::from_str(FORMAT_1).unwrap();
+    let mut stored: Value = serde_json::from_str(&format_1()).unwrap();
     *stored.pointer_mut(pointer).unwrap() = value;
     Ledger::restore(&crossing(), &serde_json::from_value(stored).unwrap())
 }
@@ -23,12 +26,12 @@ fn a_snapshot_is_written_in_format_1() {
     ledger.reorder(1);
     ledger.report(1, 20.0);
     ledger.extend(1, 40.0);
-    assert_eq!(serde_json::to_string(&ledger.snapshot()).unwrap(), FORMAT_1.trim_end());
+    assert_eq!(serde_json::to_string(&ledger.snapshot()).unwrap(), format_1().trim_end());
 }
 
 #[test]
 fn a_snapshot_in_format_1_gives_back_orders_progress_and_grants() {
-    let snapshot: Snapshot = serde_json::from_str(FORMAT_1).unwrap();
+    let snapshot: Snapshot = serde_json::from_str(&format_1()).unwrap();
     let mut ledger = Ledger::restore(&crossing(), &snapshot).unwrap();
     assert_eq!((ledger.progress_m(1), ledger.granted_m(1)), (20.0, 40.0));
     assert!(is_let_through(&mut ledger, 1) && !is_let_through(&mut ledger, 0));
@@ -49,7 +52,7 @@ fn a_snapshot_that_is_damaged_or_foreign_is_refused() {
     }
     let [east, _] = crossing();
     let moved = [east, line((40.0, -35.0), (40.0, 35.0))];
-    let outcome = Ledger::restore(&moved, &serde_json::from_str(FORMAT_1).unwrap());
+    let outcome = Ledger::restore(&moved, &serde_json::from_str(&format_1()).unwrap());
     assert_eq!(outcome.unwrap_err(), RestoreError::OtherMission);
 }
 
