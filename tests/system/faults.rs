@@ -133,3 +133,18 @@ fn a_sprayer_that_is_paused_leaves_only_its_braking_distance_untreated_and_says_
     let told_m = farm.progress("t1").last().unwrap().untreated_m;
     assert!(truly_m < 2.3 && (told_m - truly_m).abs() < 1.0 && told_m > 0.5, "{truly_m} {told_m}");
 }
+
+#[test]
+fn an_alarm_that_comes_to_concern_another_vehicle_lets_go_of_the_first() {
+    let mut farm = Farm::new(crossing());
+    farm.run(5.0);
+    for (time_ms, held, free) in [(1, "t1", "t2"), (2, "t2", "t1")] {
+        let alarm = Alarm::new("gate", Severity::Critical, vec![held.parse().unwrap()], "".into());
+        farm.publish(Message::FleetAlarm(
+            "gate".into(),
+            Alarm { id: "a".into(), time_ms, ..alarm },
+        ));
+        farm.run(4.0);
+        assert!(!farm.is_moving(held) && farm.is_moving(free));
+    }
+}

@@ -162,3 +162,21 @@ fn a_course_over_ground_that_flips_in_reverse_does_not_flip_the_footprint() {
     }
     assert!(farm.raised("very-close").is_empty());
 }
+
+#[test]
+fn a_position_that_leaps_ahead_on_the_route_for_a_while_frees_no_ground() {
+    let fleet = vec![tractor("t1", &[(-15.0, 0.0), (40.0, 0.0)]), crossing().remove(1)];
+    let mut farm = Farm::with_faults(fleet, vec![fault("t1", 24.0, Some(30.0), Mishap::Silence)]);
+    farm.run(10.0);
+    farm.ask(RequestAction::Pause, Some("t1"));
+    farm.run(14.5);
+    let report = farm.report("t1");
+    for beat in 0..24 {
+        let (time_ms, at) = (report.time_ms + 500 + 250 * beat, position(30.0, 0.0));
+        let leap =
+            Telemetry { time_ms, lat: at.lat, lon: at.lon, speed_mps: 0.0, ..report.clone() };
+        farm.publish(Message::Telemetry("t1".parse().unwrap(), leap));
+        farm.run(0.25);
+    }
+    assert!(farm.at("t1").0.abs() < 5.0 && farm.at("t2").1 < -4.0, "{:?}", farm.at("t1"));
+}

@@ -1,5 +1,7 @@
 //! Routes each input to the vehicles that it concerns.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use headland_fleet::{AlarmBoard, Fleet, News};
 use headland_protocol::{Action, Alarm, Filter, Id, Message, Phase, Request, RequestAction, Topic};
 use headland_service::{Boot, Every, Input, Instant, Outbox, Random, Service, StateError};
@@ -26,6 +28,8 @@ pub(crate) struct Recovery {
     memory: Memory,
     /// One for each member of the mission.
     controls: Vec<Control>,
+    /// For each alarm that a strategy acts on, the members that it acts on.
+    targets: BTreeMap<Id, BTreeSet<usize>>,
     early_requests: Vec<Request>,
     /// The mission that was heard of before it started, so that nobody has commanded it before.
     seen_planned: Option<Id>,
@@ -54,6 +58,7 @@ impl Recovery {
             board,
             memory,
             controls: Vec::new(),
+            targets: BTreeMap::new(),
             early_requests: Vec::new(),
             seen_planned: None,
             connected: Instant::ZERO,
@@ -106,6 +111,7 @@ impl Recovery {
             Control::new(now, index, kept, may_inherit_stop)
         };
         self.controls = (0..mission.members.len()).map(control).collect();
+        self.targets.clear();
         if !is_stored && self.memory.mission.is_some() && mission.is_confirmed {
             // They were about another mission. Those that still stand will be repeated.
             self.board = AlarmBoard::default();
@@ -133,23 +139,24 @@ impl Recovery {
     fn apply(&mut self, now: Instant, alarm: &Alarm, out: &mut Outbox) {
         let Some(mission) = self.fleet.mission() else { return };
         let (steps, everyone) = self.strategies.against(alarm);
-        let concerned: Vec<usize> = match everyone {
+        let targets: BTreeSet<usize> = match everyone {
+            _ if !alarm.active || steps.is_empty() => BTreeSet::new(),
             true => (0..self.controls.len()).collect(),
-            false => {
-                let named = alarm.vehicles.iter().chain(alarm.targets());
-                named.filter_map(|id| mission.index_of(id)).collect()
-            }
+            false => alarm.targets().iter().filter_map(|id| mission.index_of(id)).collect(),
         };
+        let concerned = &targets | &self.targets.remove(&alarm.id).unwrap_or_default();
         for &index in &concerned {
-            let is_target = everyone || alarm.targets().contains(mission.id(index));
-            let steps = if alarm.active && is_target { steps } else { &[] };
+            let steps = if targets.contains(&index) { steps } else { &[] };
             let control = &mut self.controls[index];
             control.remedies.apply(now, alarm, steps);
             if steps.contains(&Step::Stop {}) {
                 control.kept.latch(alarm.id.clone(), Cause::Alarm(alarm.code.clone()));
             }
         }
-        self.is_unsaved |= !steps.is_empty() && (everyone || !alarm.targets().is_empty());
+        if !targets.is_empty() {
+            self.targets.insert(alarm.id.clone(), targets);
+        }
+        self.is_unsaved |= !concerned.is_empty();
         self.decide(now, concerned, false, out);
     }
 
@@ -254,11 +261,8 @@ impl Recovery {
             (mission.id(index).clone(), control.kept.clone())
         });
         self.memory.vehicles = kept.collect();
-        let is_acted_on = |alarm: &&Alarm| match self.strategies.against(alarm) {
-            ([], _) => false,
-            (_, everyone) => everyone || !alarm.targets().is_empty(),
-        };
-        self.memory.alarms = self.board.standing().filter(is_acted_on).cloned().collect();
+        self.memory.alarms =
+            self.targets.keys().filter_map(|id| self.board.get(id)).cloned().collect();
         out.save(&self.memory);
     }
 }

@@ -109,8 +109,9 @@ impl Watch {
             + stop_band_m(&member.vehicle, limits)
             + 1.0;
         let wanted_m = (track.along_m.max(track.seen_m) + ahead_m).min(course.route.length_m());
+        let is_believed = seen.is_steady && self.records[index].leapt_at.is_none();
         let (mut until_m, mut limit) = match &mut self.passage {
-            Some(passage) if seen.is_steady && !seen.is_manual() => passage.grant(index, wanted_m),
+            Some(passage) if is_believed && !seen.is_manual() => passage.grant(index, wanted_m),
             Some(_) => (0.0, Some(Limit::NO_ORDER)),
             None => (wanted_m, None),
         };

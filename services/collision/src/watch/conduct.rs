@@ -13,6 +13,9 @@ const STRETCH_TOLERANCE_M: f64 = 0.3;
 /// After this long, the guard no longer follows a silent vehicle, and the ledger must look ahead.
 const LONG_SILENCE_S: f64 = 20.0;
 
+/// Ground that is freed stays free, so a leap ahead is believed only once it has lasted this long.
+const LEAP_DOUBT_S: f64 = 15.0;
+
 impl Watch {
     /// Tells the ledger the least that a member has surely driven.
     pub(super) fn free_ground(&mut self, index: usize, now: Instant, mission: &Mission) {
@@ -24,7 +27,13 @@ impl Watch {
             return;
         };
         let Some(track) = seen.track.filter(|_| seen.is_steady) else { return };
-        if track.off_m <= ON_ROUTE_M + course.kinks.slack_m(track.seen_m) {
+        let is_beyond_grant = passage
+            .owned_m(index)
+            .is_some_and(|(from_m, to_m)| track.seen_m > from_m.max(to_m) + ON_ROUTE_M);
+        let leapt_at = &mut self.records[index].leapt_at;
+        *leapt_at = track.leapt_m.map(|_| now).or(*leapt_at);
+        *leapt_at = leapt_at.filter(|&at| is_beyond_grant && now.since_s(at) < LEAP_DOUBT_S);
+        if leapt_at.is_none() && track.off_m <= ON_ROUTE_M + course.kinks.slack_m(track.seen_m) {
             let doubt_m = (seen.error_m - member.vehicle.position_error_m).max(0.0);
             let lease_s = member.lease_s(mission.limits());
             let is_in_hand = match self.records[index].retired_at {

@@ -43,6 +43,8 @@ struct Record {
     yields: Option<Yield>,
     /// Whether recovery holds it for a reason other than traffic.
     is_held: bool,
+    /// When it turned up far beyond its grant, while that is still in doubt.
+    leapt_at: Option<Instant>,
     retired_at: Option<Instant>,
 }
 
@@ -168,7 +170,7 @@ impl Watch {
             }
         }
         for (index, record) in self.records.iter().enumerate() {
-            if record.limit.is_some_and(|limit| limit.other.is_some()) && self.awaited.is_none() {
+            if record.limit.is_some() && self.awaited.is_none() {
                 passage.reorder(index);
             }
             if !mission.status.retired.is_empty() {
