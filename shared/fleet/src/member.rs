@@ -165,8 +165,8 @@ impl Member {
         let is_flipped = self.is_flipped(now, report, pose);
         pose.yaw_rad += if is_flipped { PI } else { 0.0 };
         let top_speed_mps = 1.5 * self.top_speed_mps().max(report.speed_mps.abs());
-        let time_ms = report.time_ms;
-        if !self.stream.accept(Mark { heard: now, time_ms, pose, error_m, top_speed_mps }) {
+        let (time_ms, seq) = (report.time_ms, report.seq);
+        if !self.stream.accept(Mark { heard: now, time_ms, seq, pose, error_m, top_speed_mps }) {
             return false;
         }
         let (is_steady, twin) = (self.stream.is_steady(), self.stream.twin());

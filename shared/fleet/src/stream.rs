@@ -6,6 +6,9 @@ use headland_service::Instant;
 /// A report whose clock is further than this from the expected is of another clock.
 const CLOCK_TOLERANCE_S: f64 = 10.0;
 
+/// A report up to this late is told from a reboot by its `seq`.
+const LATEST_S: f64 = 60.0;
+
 /// A position further than this from any that could have been driven to is of another vehicle.
 const JUMP_TOLERANCE_M: f64 = 2.0;
 
@@ -26,6 +29,7 @@ pub(crate) const LONGEST_PERIOD_S: f64 = 1.0;
 pub(crate) struct Mark {
     pub heard: Instant,
     pub time_ms: i64,
+    pub seq: Option<i64>,
     pub pose: Pose,
     pub error_m: f64,
     /// Faster than it can have driven.
@@ -34,12 +38,18 @@ pub(crate) struct Mark {
 
 impl Mark {
     fn fits(&self, next: &Mark) -> bool {
-        let elapsed_s = (next.time_ms - self.time_ms) as f64 / 1e3;
-        let reach_m = self.top_speed_mps.max(next.top_speed_mps) * elapsed_s.abs()
-            + self.error_m
-            + next.error_m;
-        (elapsed_s - next.heard.since_s(self.heard)).abs() < CLOCK_TOLERANCE_S
-            && distance_m(self.pose.at, next.pose.at) < reach_m + JUMP_TOLERANCE_M
+        (self.until_s(next) - next.heard.since_s(self.heard)).abs() < CLOCK_TOLERANCE_S
+            && self.is_in_reach(next)
+    }
+
+    fn until_s(&self, other: &Mark) -> f64 {
+        (other.time_ms - self.time_ms) as f64 / 1e3
+    }
+
+    fn is_in_reach(&self, other: &Mark) -> bool {
+        let driven_m = self.top_speed_mps.max(other.top_speed_mps) * self.until_s(other).abs();
+        let reach_m = driven_m + self.error_m + other.error_m + JUMP_TOLERANCE_M;
+        distance_m(self.pose.at, other.pose.at) < reach_m
     }
 }
 
@@ -59,6 +69,7 @@ impl Stream {
     /// Takes in a report, unless it is late or repeated.
     pub fn accept(&mut self, mark: Mark) -> bool {
         match (self.present, self.former) {
+            _ if self.is_overtaken(&mark) => return false,
             (Some(present), _) if present.fits(&mark) => {
                 if mark.time_ms <= present.time_ms {
                     return false;
@@ -79,6 +90,15 @@ impl Stream {
         }
         self.present = Some(mark);
         true
+    }
+
+    /// By its clock alone, a very late report would pass for a reboot, and put the vehicle back
+    /// where it was. But it shows an older command, where a reboot shows none or the newest.
+    fn is_overtaken(&self, mark: &Mark) -> bool {
+        let is_akin =
+            |known: &Mark| known.until_s(mark).abs() < LATEST_S && known.is_in_reach(mark);
+        self.present.is_some_and(|present| mark.seq.is_some() && mark.seq < present.seq)
+            && self.present.iter().chain(&self.former).any(is_akin)
     }
 
     /// Where the other of two vehicles that share the id was last seen.

@@ -1,5 +1,5 @@
 use headland_geometry::Pose;
-use headland_protocol::Limits;
+use headland_protocol::{Limits, Telemetry};
 
 use crate::rig::{Rig, at, report, straight};
 
@@ -25,6 +25,17 @@ fn a_reboot_is_taken_at_once_keeps_the_progress_and_is_no_twin() {
         rig.seen().is_steady
     });
     assert_eq!(steadiness, [false, false, true]);
+}
+
+#[test]
+fn a_very_late_report_is_told_from_a_reboot_by_its_seq() {
+    for (seq, is_taken) in [(Some(40), false), (None, true), (Some(121), true)] {
+        let mut rig = Rig::new(straight());
+        rig.drive(0.0, 30.0);
+        rig.step(30.0, |report| report.seq = Some(120));
+        let earlier = Telemetry { seq, ..report(10_000, Pose::new(10.0, 0.0, 0.0)) };
+        assert_eq!(rig.tell(30.3, earlier), is_taken, "{seq:?}");
+    }
 }
 
 #[test]
