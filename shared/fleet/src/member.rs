@@ -104,6 +104,12 @@ impl Member {
         self.tracker.hint(along_m);
     }
 
+    /// A later place on its route where it may have stood when it was first heard. Its track begins
+    /// at the earliest, and where it reverses over its own way, nothing tells the two apart.
+    pub fn rival_m(&self) -> Option<f64> {
+        self.tracker.rival_m
+    }
+
     /// The time between its reports.
     pub fn period_s(&self) -> f64 {
         self.stream.period_s()

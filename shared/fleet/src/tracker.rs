@@ -30,6 +30,9 @@ const SAME_MS: i64 = 10;
 /// Followed so far without a surprise, a vehicle is most likely where it was first taken to be.
 const TRUSTED_M: f64 = 20.0;
 
+/// A manoeuvre that reverses over its own track is no longer than this.
+const MANOEUVRE_M: f64 = 30.0;
+
 /// Where a vehicle is on its route.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Track {
@@ -61,6 +64,8 @@ pub(crate) struct Tracker {
     is_certain: bool,
     /// Where it was first taken to be.
     began_m: f64,
+    /// A later place that it may have been at instead, in the same manoeuvre.
+    pub rival_m: Option<f64>,
     searched: Option<Instant>,
 }
 
@@ -74,6 +79,9 @@ impl Tracker {
     }
 
     pub fn follow(&mut self, course: &Course, top_speed_mps: f64, seen: &Sighting) -> Track {
+        if !self.is_certain && told_place(course, seen, None).is_some() {
+            self.last = None;
+        }
         let track = match self.last {
             // A receiver that has fallen silent repeats its last speed, which moves nothing.
             Some(last)
@@ -94,21 +102,16 @@ impl Tracker {
     }
 
     fn begin(&mut self, course: &Course, seen: &Sighting) -> Track {
-        let (route, report) = (&course.route, &seen.report);
-        let own_word_m = report.along_m.filter(|_| report.route.as_ref() == Some(&course.id));
-        let told_m = match report.state {
-            VehicleState::Finished if report.route.as_ref().is_none_or(|id| *id == course.id) => {
-                Some(route.length_m())
-            }
-            VehicleState::Ready if self.floor_m == 0.0 => own_word_m.or(Some(0.0)),
-            _ => own_word_m,
-        };
-        let near = |at_m: f64| route.locate(seen.pose, at_m - WINDOW_M..=at_m + WINDOW_M, at_m);
-        let told = told_m.map(near).filter(|place| place.off_m <= LOST_M + seen.error_m);
+        let route = &course.route;
+        let is_unmoved = seen.report.state == VehicleState::Ready && self.floor_m == 0.0;
+        let told = told_place(course, seen, is_unmoved.then_some(0.0));
         self.is_certain = told.is_some();
         let place = told
             .or_else(|| earliest_match(route, seen.pose, self.floor_m - WINDOW_M))
-            .unwrap_or_else(|| near(self.floor_m));
+            .unwrap_or_else(|| near(route, seen.pose, self.floor_m));
+        let end_m = place.along_m + MANOEUVRE_M;
+        let rival = route.locate(seen.pose, place.along_m + 2.0 * FOUND_M..=end_m, end_m);
+        self.rival_m = (told.is_none() && rival.off_m <= FOUND_M).then_some(rival.along_m);
         self.began_m = place.along_m;
         Track { along_m: place.along_m, seen_m: place.along_m, off_m: place.off_m, leapt_m: None }
     }
@@ -155,6 +158,22 @@ impl Tracker {
         earliest_match(&course.route, seen.pose, last.track.along_m)
             .or_else(|| earliest_match(&course.route, seen.pose, 0.0))
     }
+}
+
+/// Where a vehicle says that it is, or else is presumed to be, if its position bears that out.
+fn told_place(course: &Course, seen: &Sighting, presumed_m: Option<f64>) -> Option<Place> {
+    let (route, report) = (&course.route, &seen.report);
+    let told_m = match report.state {
+        VehicleState::Finished if report.route.as_ref().is_none_or(|id| *id == course.id) => {
+            route.length_m()
+        }
+        _ => report.along_m.filter(|_| report.route.as_ref() == Some(&course.id)).or(presumed_m)?,
+    };
+    Some(near(route, seen.pose, told_m)).filter(|place| place.off_m <= LOST_M + seen.error_m)
+}
+
+fn near(route: &Route, pose: Pose, at_m: f64) -> Place {
+    route.locate(pose, at_m - WINDOW_M..=at_m + WINDOW_M, at_m)
 }
 
 fn fix_ms(seen: &Sighting) -> i64 {

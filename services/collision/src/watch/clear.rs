@@ -108,7 +108,9 @@ impl Watch {
             + member.vehicle.braking_m(speed_mps)
             + stop_band_m(&member.vehicle, limits)
             + 1.0;
-        let wanted_m = (track.along_m.max(track.seen_m) + ahead_m).min(course.route.length_m());
+        // One that is further on than it is taken to be would never set off on less.
+        let from_m = track.along_m.max(track.seen_m).max(member.rival_m().unwrap_or(0.0));
+        let wanted_m = (from_m + ahead_m).min(course.route.length_m());
         let is_believed = seen.is_steady && self.records[index].leapt_at.is_none();
         let (mut until_m, mut limit) = match &mut self.passage {
             Some(passage) if is_believed && !seen.is_manual() => passage.grant(index, wanted_m),

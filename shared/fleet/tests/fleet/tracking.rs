@@ -111,3 +111,15 @@ fn a_silent_receivers_last_speed_makes_no_progress() {
         rig.drive(resumed_m, resumed_m + 5.0);
     }
 }
+
+#[test]
+fn one_first_heard_on_ground_that_it_covers_twice_has_a_rival_place_until_it_has_finished() {
+    let point = |x, reverse| Waypoint { reverse, ..Waypoint::new((x, 0.0).into(), 1.0) };
+    let points = vec![point(0.0, false), point(20.0, true), point(15.0, true)];
+    let mut rig = Rig::new(Route::new(points).unwrap());
+    assert!((rig.step(24.75, |_| {}).along_m - 15.25).abs() < 0.01);
+    assert!((rig.member().rival_m().unwrap() - 24.75).abs() < 0.01);
+    rig.step(25.0, |report| (report.state, report.speed_mps) = (VehicleState::Finished, 0.0));
+    assert!(rig.member().has_finished());
+    assert_eq!(rig.member().rival_m(), None);
+}
