@@ -1,16 +1,21 @@
 //! The collision service's newest answer for one vehicle, and whether it can still be relied on.
 
 use headland_fleet::Member;
-use headland_protocol::{Clearance, Limits};
+use headland_protocol::{Clearance, Limits, Obeys};
 use headland_service::Instant;
 
 /// An answer to a report this far in the vehicle's future dates from before it rebooted.
 const FUTURE_S: f64 = 10.0;
 
+/// Between slow reports of a vehicle that only pauses, collision answers four times a second.
+const RENEWAL_S: f64 = 0.35;
+
 #[derive(Debug, Default)]
 pub(crate) struct Answer {
     /// With when an answer to that report was first heard.
     newest: Option<(Clearance, Instant)>,
+    /// When a further answer to that report was last heard.
+    renewed: Option<Instant>,
 }
 
 impl Answer {
@@ -41,6 +46,7 @@ impl Answer {
         if member.vehicle.route.as_ref() != Some(&new.route) {
             return false;
         }
+        self.renewed = (heard < now).then_some(now);
         self.newest = Some((new.clone(), heard));
         true
     }
@@ -48,7 +54,14 @@ impl Answer {
     /// The clearance, if the report that it answers is no older than the silence limit.
     pub fn current(&self, now: Instant, member: &Member, limits: &Limits) -> Option<&Clearance> {
         let newest = self.newest.as_ref()?;
-        (age_s(now, newest, member)? <= member.silence_limit_s(limits)).then_some(&newest.0)
+        // An answer leaves a vehicle that only pauses room for the mission's limit and no more,
+        // however slow its link looks from here.
+        let is_renewed = self.renewed.is_some_and(|at| now.since_s(at) <= RENEWAL_S);
+        let limit_s = match member.vehicle.obeys {
+            Obeys::Pause if !is_renewed => limits.silence_limit_s,
+            _ => member.silence_limit_s(limits),
+        };
+        (age_s(now, newest, member)? <= limit_s).then_some(&newest.0)
     }
 }
 
