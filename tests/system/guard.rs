@@ -136,6 +136,7 @@ fn two_vehicles_under_one_id_are_named_and_neither_gets_a_go() {
     farm.run(10.0);
     for beat in 0..40 {
         let twin = Telemetry::new(9_000_000 + 250 * beat, position(100.0, 0.0), 90.0, 0.0);
+        let twin = Telemetry { seq: Some(0), ..twin };
         farm.publish(Message::Telemetry("t1".parse().unwrap(), twin));
         farm.run(0.25);
     }

@@ -9,6 +9,9 @@ const CLOCK_TOLERANCE_S: f64 = 10.0;
 /// A report up to this late is told from a reboot by its `seq`.
 const LATEST_S: f64 = 60.0;
 
+/// A report that is no later than this has not been held up.
+const ON_TIME_S: f64 = 0.5;
+
 /// A position further than this from any that could have been driven to is of another vehicle.
 const JUMP_TOLERANCE_M: f64 = 2.0;
 
@@ -95,8 +98,12 @@ impl Stream {
     /// By its clock alone, a very late report would pass for a reboot, and put the vehicle back
     /// where it was. But it shows an older command, where a reboot shows none or the newest.
     fn is_overtaken(&self, mark: &Mark) -> bool {
-        let is_akin =
-            |known: &Mark| known.until_s(mark).abs() < LATEST_S && known.is_in_reach(mark);
+        // A second vehicle may show an older command too, but its reports keep their own time.
+        let is_akin = |known: &Mark| {
+            let until_s = known.until_s(mark);
+            let is_on_time = (until_s - mark.heard.since_s(known.heard)).abs() < ON_TIME_S;
+            until_s.abs() < LATEST_S && !is_on_time && known.is_in_reach(mark)
+        };
         self.present.is_some_and(|present| mark.seq.is_some() && mark.seq < present.seq)
             && self.present.iter().chain(&self.former).any(is_akin)
     }
