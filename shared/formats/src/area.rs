@@ -58,8 +58,8 @@ pub struct Guidance {
 
 /// The polygons of one file.
 ///
-/// Serialised, it is the ground alone: the same whatever the file's path, encoding or layout, and so
-/// fit to hash.
+/// Serialised, it is the ground alone: the same whatever the file's path, encoding or layout, and
+/// so fit to hash.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Areas {
     /// In file order.

@@ -44,7 +44,8 @@ impl Attributes {
 
 /// A name as it is shown and selected: on one line, trimmed, and never empty.
 pub(crate) fn name_from(text: &str) -> Option<String> {
-    let start: String = text.trim().chars().take(limits::NAME_CHARS).collect();
+    let start: String =
+        text.trim().trim_end_matches('\0').chars().take(limits::NAME_CHARS).collect();
     let name = printable(&start.split_whitespace().collect::<Vec<_>>().join(" "));
     (!name.is_empty()).then_some(name)
 }

@@ -77,7 +77,8 @@ fn pick<'a>(
     if owners.len() > 1 {
         let owners = listed(owners.into_iter().map(quoted));
         let cause = format!(
-            "the file holds routes for {owners}, but none for {}; give the vehicle one of those ids",
+            "the file holds routes for {owners}, but none for {}; give the vehicle one of \
+             those ids",
             quoted(vehicle)
         );
         return Err(Error::new(path, cause));

@@ -1,16 +1,17 @@
 //! From a path to bytes, and from bytes to text.
 
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::{Error, limits};
 
-/// The warning for text whose code page nothing told.
-pub(crate) const GUESSED: &str = "the text is not UTF-8, and was read as Windows-1252; if names \
-                                  look wrong, save it as UTF-8";
+/// Bytes that a code page is guessed from.
+const GUESS_BYTES: usize = 1 << 20;
 
 /// The text of a file, whatever its encoding, with `\n` for every line end.
 pub fn read_text(path: &Path) -> Result<String, Error> {
@@ -48,18 +49,20 @@ pub(crate) fn check_size(path: &Path, bytes: u64) -> Result<(), Error> {
 
 pub(crate) struct Decoded {
     pub text: String,
-    /// Nothing told the code page, so letters outside ASCII may be wrong.
-    pub guessed: bool,
+    /// Given if nothing told the code page, so that letters outside ASCII may be wrong.
+    pub warning: Option<String>,
 }
 
 pub(crate) fn decode(path: &Path, bytes: &[u8]) -> Result<Decoded, Error> {
-    let (text, guessed) = match bytes {
-        [0xff, 0xfe, 0, 0, rest @ ..] => (utf_32(rest, u32::from_le_bytes), false),
-        [0, 0, 0xfe, 0xff, rest @ ..] => (utf_32(rest, u32::from_be_bytes), false),
+    let (text, warning) = match (bytes, evident_encoding(bytes)) {
+        ([0xff, 0xfe, 0, 0, rest @ ..], _) => (utf_32(rest, u32::from_le_bytes), None),
+        ([0, 0, 0xfe, 0xff, rest @ ..], _) => (utf_32(rest, u32::from_be_bytes), None),
+        // `decode` drops a byte-order mark.
+        (_, Some(evident)) => (evident.decode(bytes).0.into_owned(), None),
+        _ if is_mostly_utf_8(bytes) => (mixed(bytes), Some(guess_warning(WINDOWS_1252))),
         _ => {
-            let known = evident_encoding(bytes);
-            // `decode` lets a byte-order mark overrule the encoding, and drops the mark.
-            (known.unwrap_or(WINDOWS_1252).decode(bytes).0.into_owned(), known.is_none())
+            let guessed = guess(bytes);
+            (guessed.decode(bytes).0.into_owned(), Some(guess_warning(guessed)))
         }
     };
     // Some programs add a second mark, and some end a file with NUL or Ctrl-Z.
@@ -71,13 +74,45 @@ pub(crate) fn decode(path: &Path, bytes: &[u8]) -> Result<Decoded, Error> {
         ));
     }
     let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
-    Ok(Decoded { text, guessed })
+    Ok(Decoded { text, warning })
 }
 
 /// Where a header may start: the number of each of the first lines, with the text from there on.
 pub(crate) fn tails(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let tails = std::iter::successors(Some(text), |rest| Some(rest.split_once('\n')?.1));
     (1..=limits::TITLE_LINES).zip(tails)
+}
+
+/// The likeliest code page for some bytes that are not UTF-8.
+pub(crate) fn guess(bytes: &[u8]) -> &'static Encoding {
+    let lines = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
+    let sample: Vec<u8> = lines.flatten().copied().collect();
+    // One or two different letters are too little to go by, and Western ones are the commonest.
+    if sample.iter().filter(|byte| !byte.is_ascii()).collect::<BTreeSet<_>>().len() < 3 {
+        return WINDOWS_1252;
+    }
+    let start = Encoding::ascii_valid_up_to(&sample).saturating_sub(100);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&sample[start..sample.len().min(start + GUESS_BYTES)], false);
+    detector.guess(None, Utf8Detection::Deny)
+}
+
+pub(crate) fn guess_warning(guessed: &'static Encoding) -> String {
+    let name = guessed.name();
+    format!("some text is not UTF-8, and was read as {name}; if names look wrong, save it as UTF-8")
+}
+
+/// A file in UTF-8 to which another program has added a few letters in its own code page.
+fn is_mostly_utf_8(bytes: &[u8]) -> bool {
+    let letters = |valid: &str| valid.chars().filter(|c| !c.is_ascii()).count();
+    let counts = bytes.utf8_chunks().map(|chunk| (letters(chunk.valid()), chunk.invalid().len()));
+    let (valid, stray) = counts.fold((0, 0), |sum, count| (sum.0 + count.0, sum.1 + count.1));
+    valid > 2 * stray
+}
+
+fn mixed(bytes: &[u8]) -> String {
+    let stray = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), stray(chunk.invalid())]).collect()
 }
 
 fn evident_encoding(bytes: &[u8]) -> Option<&'static Encoding> {

@@ -58,9 +58,7 @@ fn file(source: &Source, path: &Path, bytes: &[u8], purpose: Purpose) -> Result<
     } else {
         let decoded = text::decode(path, bytes)?;
         let mut content = textual(source, path, &decoded.text, purpose)?;
-        if decoded.guessed {
-            content.warnings.push(text::GUESSED.into());
-        }
+        content.warnings.extend(decoded.warning);
         content
     };
     content.check_vertices(path)?;

@@ -13,6 +13,8 @@ use crate::error::quoted;
 use crate::{Error, limits};
 
 const REMEDY: &str = "export the file in WGS 84 (EPSG:4326)";
+const WEB_MERCATOR: [&str; 4] =
+    ["pseudo mercator", "web mercator", "popular visualisation", "google"];
 const LONGEST_PRJ: usize = 20_000;
 
 pub(super) struct Projection {
@@ -53,6 +55,11 @@ impl Projection {
             return Err(format!("too long or too deeply nested for a projection; {REMEDY}"));
         }
         let name = text.split('"').nth(1).unwrap_or_default();
+        // Older writers give web maps' Mercator an ellipsoid, which would put a field 20 km off.
+        let plain_name = name.to_ascii_lowercase().replace(['_', '-'], " ");
+        if WEB_MERCATOR.iter().any(|words| plain_name.contains(words)) {
+            return Self::named("EPSG:3857");
+        }
         let mut definition = proj4wkt::wkt_to_projstring(text).map_err(|error| {
             let error = quoted(&error.to_string());
             format!("the projection {} cannot be read: {error}; {REMEDY}", quoted(name))

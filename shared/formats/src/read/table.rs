@@ -10,7 +10,7 @@ use super::wkt;
 use crate::Error;
 use crate::attributes::{Attributes, name_from, name_rank, names_a_field};
 use crate::content::{Content, Purpose, check_vertex_count};
-use crate::error::quoted;
+use crate::error::{counted, quoted};
 use crate::number::{coordinate, decimal};
 
 struct Corner {
@@ -71,7 +71,7 @@ pub(super) fn read(
             }
         }
     }
-    add_corners(&corners, &header.keys, purpose, &mut content);
+    add_corners(path, &corners, &header.keys, purpose, &mut content)?;
     Ok((content, srid))
 }
 
@@ -87,7 +87,13 @@ fn number(cell: &str, what: &str, hemispheres: [char; 2]) -> Result<f64, String>
         .ok_or_else(|| format!("{} is no {what}; write a number such as 52.1234", quoted(cell)))
 }
 
-fn add_corners(corners: &[Corner], keys: &StringRecord, purpose: Purpose, content: &mut Content) {
+fn add_corners(
+    path: &Path,
+    corners: &[Corner],
+    keys: &StringRecord,
+    purpose: Purpose,
+    content: &mut Content,
+) -> Result<(), Error> {
     let points = |corners: &[Corner]| corners.iter().map(|corner| corner.at).collect();
     let ring = keys.iter().position(|key| key.eq_ignore_ascii_case("ring"));
     let vehicle = keys.iter().position(|key| key.eq_ignore_ascii_case("vehicle"));
@@ -99,11 +105,21 @@ fn add_corners(corners: &[Corner], keys: &StringRecord, purpose: Purpose, conten
         let attributes = Attributes { name, ..Attributes::of(keys.iter().zip(&first.row)) };
         if purpose == Purpose::Route {
             content.add_line(&attributes, points(corners), Some(first.file_line));
+        } else if let (Some(name), ..3) = (&attributes.name, corners.len()) {
+            // To leave it out would take a corner from the field beside it.
+            let cause = format!(
+                "the field {} has only {}; spell its name alike in each row, or remove \
+                 the row",
+                quoted(name),
+                counted(corners.len(), "corner")
+            );
+            return Err(Error::new(path, cause).at_line(first.file_line));
         } else {
             let rings = runs(corners, ring).into_iter().map(points).collect();
             content.add_polygon(&attributes, rings, Some(first.file_line));
         }
     }
+    Ok(())
 }
 
 /// The column that tells fields apart. One called `name` or `id` may label single corners instead.
@@ -119,10 +135,10 @@ fn field_column(corners: &[Corner], keys: &StringRecord) -> Option<usize> {
 
 /// The corners cut wherever a column changes. An empty cell repeats the one above.
 fn runs(corners: &[Corner], column: Option<usize>) -> Vec<&[Corner]> {
-    let (mut runs, mut start, mut value) = (Vec::new(), 0, "");
+    let (mut runs, mut start, mut value) = (Vec::new(), 0, None);
     for (index, corner) in corners.iter().enumerate() {
-        let cell = column.and_then(|column| corner.row.get(column)).unwrap_or_default();
-        if !cell.is_empty() && cell != value {
+        let cell = column.and_then(|column| name_from(corner.row.get(column)?));
+        if cell.is_some() && cell != value {
             runs.push(&corners[start..index]);
             (start, value) = (index, cell);
         }

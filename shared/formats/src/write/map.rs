@@ -7,7 +7,7 @@ use super::{Drawing, DrawnVehicle, escaped, stretches};
 
 pub(super) const FIELD: &str = r##"fill="#f3efdf" stroke="#4a4636" stroke-width="1.6""##;
 pub(super) const OBSTACLE: &str = r##"fill="url(#hatch)" stroke="#4a4636" stroke-width="1.2""##;
-pub(super) const TREAT: &str = r##"fill="#f2c84b" stroke="#8a6d0b" stroke-width="0.6""##;
+pub(super) const TREAT: &str = r##"fill="url(#dots)" stroke="#6b5500" stroke-width="0.9""##;
 pub(super) const TREATED: &str = r#"fill-opacity="0.26" stroke="none""#;
 pub(super) const WORKING: &str = r#"fill="none""#;
 pub(super) const DRIVING: &str = r#"fill="none" stroke-dasharray="4 2.5""#;
@@ -164,7 +164,9 @@ fn ends(vehicle: &DrawnVehicle, view: &View) -> String {
     let outline = vehicle.footprint.at(first);
     let footprint: String = outline.rectangles().map(|r| view.line(r.corners()) + "Z").collect();
     let (start, end) = (view.px(first.at), view.px(last.at));
-    let (x, y, id) = (start.x, start.y - 12.0, escaped(&shortened(vehicle.id, 14)));
+    let corners = outline.rectangles().flat_map(|rectangle| rectangle.corners());
+    let top = corners.map(|at| view.px(at).y).fold(start.y - 7.0, f64::min);
+    let (x, y, id) = (start.x, top - 5.0, escaped(&shortened(vehicle.id, 14)));
     let label = format!(r#"<text x="{x:.1}" y="{y:.1}" text-anchor="middle" font-weight="bold""#);
     format!(
         "{}{}{}{label} stroke=\"#fff\" stroke-width=\"4\">{id}</text>\n\

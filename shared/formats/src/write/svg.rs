@@ -1,6 +1,8 @@
 //! `plan.svg`: a page with a title, the map, a scale, and each vehicle's figures.
 
-use geo::{Area, Coord, Rect};
+use geo::bool_ops::FillRule;
+use geo::orient::Direction;
+use geo::{Area, BooleanOps, Coord, Orient, Rect};
 use headland_geometry::Waypoint;
 
 use super::map::{self, View, shortened};
@@ -19,6 +21,12 @@ const QUIET: &str = r##"fill="#5f6368""##;
 const INK: &str = r##"fill="#4a4636" stroke="#4a4636""##;
 
 pub(super) fn picture(drawing: &Drawing) -> String {
+    // A map's zones may overlap one another, and reach far beyond the field.
+    let within = drawing.treat.zip(drawing.field).map(|(treat, field)| {
+        let field = field.orient(Direction::Default);
+        treat.orient(Direction::Default).intersection_with_fill_rule(&field, FillRule::NonZero)
+    });
+    let drawing = &Drawing { treat: within.as_ref(), ..drawing.clone() };
     let ground = map::extent(drawing);
     let (legend, legend_bottom) = legend(drawing);
     let inner_width = MAP_WIDTH - 2.0 * PADDING;
@@ -39,7 +47,9 @@ pub(super) fn picture(drawing: &Drawing) -> String {
 <title>{}</title>
 <defs><pattern id="hatch" width="5" height="5" patternUnits="userSpaceOnUse"
  patternTransform="rotate(45)"><rect width="5" height="5" fill="#dfe3e6"/>
-<rect width="1.5" height="5" fill="#7b858c"/></pattern></defs>
+<rect width="1.5" height="5" fill="#7b858c"/></pattern>
+<pattern id="dots" width="5" height="5" patternUnits="userSpaceOnUse"><rect width="5" height="5"
+ fill="#fff"/><circle cx="2.5" cy="2.5" r="0.9" fill="#6b5500"/></pattern></defs>
 <rect width="{WIDTH}" height="{height}" fill="#fff"/>
 <rect x="{MARGIN}" y="{MAP_TOP}" width="{MAP_WIDTH}" height="{map_height}" rx="8" fill="#fafbfb"
  stroke="#dadce0"/>

@@ -149,8 +149,10 @@ proptest! {
     fn rings_that_cross_and_touch_in_any_way_are_survived(
         rings in prop::collection::vec(prop::collection::vec((0..6_u8, 0..6_u8), 1..12), 1..4),
     ) {
-        let corner = |&(x, y): &(u8, u8)| [9.0 + f64::from(x) / 4096.0, 52.0 + f64::from(y) / 4096.0];
-        let rings: Vec<samples::Ring> = rings.iter().map(|r| r.iter().map(corner).collect()).collect();
+        let step = |steps: u8| f64::from(steps) / 4096.0;
+        let corner = |&(x, y): &(u8, u8)| [9.0 + step(x), 52.0 + step(y)];
+        let rings: Vec<samples::Ring> =
+            rings.iter().map(|r| r.iter().map(corner).collect()).collect();
         let disk = Disk::new();
         read_in_every_way(&disk.save("f.wkt", samples::wkt(&rings)));
         read_in_every_way(&disk.save("f.shp", samples::shp(5, &[rings])));

@@ -62,7 +62,39 @@ fn utf_16_changes_nothing_in_either_order_with_or_without_its_mark() {
 fn a_windows_code_page_changes_nothing_and_is_warned_of() {
     let save = |text: &str| encoding_rs::WINDOWS_1252.encode(text).0.into_owned();
     assert_same_when_saved(save);
-    assert_warns(&fields("f.csv", save(&csv(&field()))).unwrap().warnings, "Windows-1252");
+    assert_warns(&fields("f.csv", save(&csv(&field()))).unwrap().warnings, "windows-1252");
+}
+
+#[test]
+fn other_code_pages_are_told_by_their_letters() {
+    let pages = [
+        (encoding_rs::WINDOWS_1250, "Łąka za stodołą"),
+        (encoding_rs::WINDOWS_1251, "Северное поле"),
+        (encoding_rs::SHIFT_JIS, "北側の水田 第一区画"),
+        (encoding_rs::WINDOWS_1252, "Château"),
+    ];
+    for (page, name) in pages {
+        let text = geojson(&field()).replace(NAME, name);
+        assert_eq!(names(&fields("f.json", page.encode(&text).0).unwrap()), [name]);
+    }
+}
+
+#[test]
+fn a_stray_byte_spoils_no_other_letter() {
+    let mut bytes = kml(&field()).replace(NAME, "Vallée à l'Étang ~").into_bytes();
+    bytes.iter_mut().filter(|byte| **byte == b'~').for_each(|byte| *byte = 0xeb);
+    assert_eq!(names(&fields("f.kml", bytes).unwrap()), ["Vallée à l'Étang ë"]);
+}
+
+#[test]
+fn comments_trailing_commas_and_nan_in_json_change_nothing() {
+    let clean = geojson(&field()).replace(NAME, r#"NaN, \" // [1,]"#);
+    let odd = clean
+        .replace("\"name\"", "\"yield\": NaN, /* t/ha */ \"name\"")
+        .replace("]\n", "], // end\n");
+    let read = fields("f.json", format!("// Our field\n{odd}")).unwrap();
+    assert_eq!(names(&read), ["NaN, \" // [1,]"]);
+    assert_eq!(read, fields("f.json", clean).unwrap());
 }
 
 #[test]

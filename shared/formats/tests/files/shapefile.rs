@@ -104,3 +104,14 @@ fn zones_with_a_rate_of_zero_are_not_treated() {
     assert_warns(&some.warnings, "1 zone with a rate of zero");
     assert_refused(read(&[b"0", b"0"]), &["nothing to treat"]);
 }
+
+#[test]
+fn web_mercator_is_on_a_sphere_whatever_its_prj_says() {
+    let prj = UTM_PRJ
+        .replace("ETRS_1989_UTM_Zone_32N", "WGS 84 / Pseudo-Mercator")
+        .replace("Transverse_Mercator", "Mercator_1SP");
+    let (x, y) = (9_f64.to_radians(), 52_f64.to_radians().tan().asinh());
+    let ring = rectangle(x * 6_378_137.0, y * 6_378_137.0, 50.0, 50.0);
+    let read = fields_of(&shapefile(&[ring], &prj)).unwrap();
+    assert!(Frame::new(ORIGIN).range_m(read.areas[0].outer[0]) < 0.01, "{read:?}");
+}

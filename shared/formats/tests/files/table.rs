@@ -49,3 +49,15 @@ fn a_bad_or_missing_cell_is_refused_at_its_line() {
         assert_refused(read, &["f.csv:5:", "write a number"]);
     }
 }
+
+#[test]
+fn a_misspelt_name_does_not_silently_take_a_corner_from_its_field() {
+    let read = |first| {
+        fields(
+            "f.csv",
+            format!("field,lat,lon\n{first},52,9\nA b,52,9.1\nA b,52.1,9.1\nA b,52.1,9"),
+        )
+    };
+    assert_eq!(read("A\u{a0}b"), read("A b"));
+    assert_refused(read("A d"), &["f.csv:2:", "\"A d\" has only 1 corner"]);
+}

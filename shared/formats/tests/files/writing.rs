@@ -38,7 +38,9 @@ fn route_at(y: f64) -> Route {
 fn write(disk: &Disk, name: &str, ids: [&str; 2]) -> Result<Vec<PathBuf>, Error> {
     let [outer, pond] = [0, 1].map(|ring| field_m()[ring].clone().into());
     let field = Polygon::new(outer, vec![pond]);
-    let treat = MultiPolygon::from(Polygon::new(rectangle(20.0, 10.0, 99.0, 3.0).into(), vec![]));
+    // The same patch twice, and half of it outside the field.
+    let patch = Polygon::new(rectangle(100.0, 10.0, 200.0, 3.0).into(), vec![]);
+    let treat = MultiPolygon::new(vec![patch; 2]);
     let routes = [route_at(10.0), route_at(80.0)];
     let routes =
         ids.iter().zip(&routes).map(|(id, route)| DrawnVehicle { id, route, footprint: SPRAYER });

@@ -1,4 +1,5 @@
-//! ISOXML (ISO 11783-10), versions 3 and 4. Attributes have one letter, so each use says what it is.
+//! ISOXML (ISO 11783-10), versions 3 and 4. Attributes have one letter, so each use says
+//! what it is.
 
 mod partfield;
 mod prescription;

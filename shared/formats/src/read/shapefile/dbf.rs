@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8};
 
 use crate::attributes::Attributes;
 use crate::read::source::Source;
@@ -25,24 +25,24 @@ pub(super) fn read(
     }
     let stated = source.companion(path, "cpg").map(|cpg| source.text(&cpg)).transpose()?;
     let stated = stated.and_then(|name| code_page(&name)).or_else(|| language_driver(bytes[29]));
-    let mut is_guessed = false;
-    let mut decode = |cell: &[u8]| {
+    let words = || table.rows.iter().flat_map(|row| row.split(u8::is_ascii_whitespace));
+    let foreign: Vec<&[u8]> = words().filter(|word| str::from_utf8(word).is_err()).collect();
+    let code_page = stated.unwrap_or_else(|| text::guess(&foreign.join(&b' ')));
+    if stated.is_none() && !foreign.is_empty() {
+        warnings.push(text::guess_warning(code_page));
+    }
+    let decode = |cell: &[u8]| {
         let cell = cell.split(|&byte| byte == 0).next().unwrap_or_default();
         // Programs write UTF-8 and leave the old mark; other code pages are seldom valid UTF-8.
-        let encoding = if str::from_utf8(cell).is_ok() { Some(UTF_8) } else { stated };
-        is_guessed |= encoding.is_none();
-        encoding.unwrap_or(WINDOWS_1252).decode_without_bom_handling(cell).0.into_owned()
+        let encoding = if str::from_utf8(cell).is_ok() { UTF_8 } else { code_page };
+        encoding.decode_without_bom_handling(cell).0.into_owned()
     };
     let keys: Vec<String> = table.columns.iter().map(|(key, _)| decode(key)).collect();
     let attributes = |row: &&[u8]| {
         let cells = table.columns.iter().map(|(_, place)| decode(&row[place.clone()]));
         (row[0] != b'*').then(|| Attributes::of(keys.iter().zip(cells)))
     };
-    let rows = table.rows.iter().map(attributes).collect();
-    if is_guessed {
-        warnings.push(text::GUESSED.into());
-    }
-    Ok(rows)
+    Ok(table.rows.iter().map(attributes).collect())
 }
 
 struct Table<'a> {
