@@ -48,9 +48,8 @@ impl Crew {
         crews
     }
 
-    /// The working speeds of all its members together.
-    pub fn speed_mps(&self) -> f64 {
-        self.members.iter().map(|(_, it)| it.work_speed_mps).sum()
+    pub fn has(&self, machine: usize) -> bool {
+        self.members.iter().any(|(index, _)| *index == machine)
     }
 
     /// The length of all its passes.
@@ -60,7 +59,7 @@ impl Crew {
 
     /// About how long the crew together takes over a pass and the turn after it.
     pub fn pass_s(&self, length_m: f64) -> f64 {
-        let work_mps = self.speed_mps();
+        let work_mps: f64 = self.members.iter().map(|(_, it)| it.work_speed_mps).sum();
         let turn_mps: f64 = self.members.iter().map(|(_, it)| it.turn_speed_mps).sum();
         let Rig { radius_m, swath_m, .. } = self.rig;
         let turn_m = PI * radius_m + swath_m.max(2.0 * radius_m);

@@ -14,8 +14,15 @@ use crate::swath::Land;
 const EDGES: usize = 12;
 const SPREAD: u32 = 36;
 
-/// A direction along no edge has to be this much quicker: it leaves ragged ends on every side.
+/// A direction along no long edge has to be this much quicker: it leaves ragged ends on every side.
 const SKEW_HANDICAP: f64 = 1.02;
+
+/// The same for a weed map. A chance alignment of patches is no reason to drive across the rows
+/// of the crop, which nearly always follow a long edge.
+const WEEDS_SKEW_HANDICAP: f64 = 1.5;
+
+/// An edge is long if it has this share of the length of the longest.
+const LONG_EDGE: f64 = 0.3;
 
 pub fn quickest(
     outline: &MultiPolygon,
@@ -26,8 +33,13 @@ pub fn quickest(
     let rings: Vec<_> = outline.iter().map(|it| simplified(it.exterior(), 0.5)).collect();
     let mut edges: Vec<_> = rings.iter().flat_map(LineString::lines).collect();
     edges.sort_by(|a, b| distance_m(b.start, b.end).total_cmp(&distance_m(a.start, a.end)));
-    let along_edges = edges.iter().take(EDGES).map(|edge| (yaw_rad(edge.start, edge.end), 1.0));
-    let spread = (0..SPREAD).map(|step| (PI * f64::from(step) / f64::from(SPREAD), SKEW_HANDICAP));
+    let skew = if weeds.is_some() { WEEDS_SKEW_HANDICAP } else { SKEW_HANDICAP };
+    let long_m = edges.first().map_or(0.0, |it| LONG_EDGE * distance_m(it.start, it.end));
+    let along_edges = edges.iter().take(EDGES).map(|edge| {
+        let handicap = if distance_m(edge.start, edge.end) >= long_m { 1.0 } else { skew };
+        (yaw_rad(edge.start, edge.end), handicap)
+    });
+    let spread = (0..SPREAD).map(|step| (PI * f64::from(step) / f64::from(SPREAD), skew));
     let swath_m = crew.rig.swath_m;
     let duration_s = |yaw_rad: f64| -> f64 {
         let land = Land::new(core, weeds, yaw_rad, swath_m);

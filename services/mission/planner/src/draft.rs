@@ -5,150 +5,157 @@ use std::sync::Arc;
 use headland_geometry::{Route, Waypoint};
 use headland_traffic::{Mover, Schedule};
 
-use crate::Job;
-use crate::crew::Crew;
 use crate::layout::Layout;
 use crate::link::Thrift;
 use crate::parking::park;
+use crate::raster::Raster;
 use crate::rig::Rig;
 use crate::roadmap::{Bystander, Roadmap};
 use crate::share::{Stint, share};
 use crate::site::Site;
 use crate::starts::room_m;
 use crate::tour::{Style, Tour};
+use crate::{Job, Machine};
 
 /// Styles are tried this many at a time, until one gives little waiting.
 const BATCH: usize = 4;
 
-/// Waiting for this share of the mission is not worth another batch. It doubles with each.
+/// Waiting for this share of the mission is not worth another batch. It grows with each.
 const LITTLE_WAITING: f64 = 0.02;
 
 /// Scheduling is the slowest step, and is not done for a smaller gain than this.
 const LITTLE_GAIN: f64 = 0.01;
 
+/// Beyond the second batch, none is begun once routes of this length have been scheduled.
+const PATIENCE_M: f64 = 20_000.0;
+
 /// The finished routes differ from a draft's by rounding, which must not add a conflict.
 const MARGIN_RESERVE_M: f64 = 0.05;
 
-/// Crews finish together when the first takes this share of the time of the last.
-const TOGETHER: f64 = 0.95;
-const BALANCING_ROUNDS: u32 = 3;
+/// Treating 1 % more of a field, or of a weed map, is worth this many per cent more time.
+const FIELD_PRICE: f64 = 10.0;
+const WEEDS_PRICE: f64 = 25.0;
+
+/// Rows that ran along the swaths could step over a narrow gap between two.
+const SKEW_RAD: f64 = 0.618;
+
+/// What all the drafts of a job have in common.
+pub struct Brief<'a> {
+    pub job: &'a Job,
+    /// The machines that have a start, each with its index in the job.
+    standing: Vec<(usize, Bystander)>,
+    target: Raster,
+}
 
 /// A stint for each machine that has work, in one style.
 pub struct Draft {
     pub stints: Vec<Stint>,
-    /// Work that nobody does counts as this much time, so that shirking makes no draft the best.
-    penalty_s: f64,
+    /// Above 1 by the price of what it leaves untreated, so that shirking makes no draft the best.
+    handicap: f64,
     /// For each stint; all 0 until the draft is scheduled.
     waits_s: Vec<f64>,
 }
 
-/// The layout for some of a job's machines. Unlike machines cannot take over each other's passes,
-/// so it is laid out again, allowing for what each crew overran, until they finish together.
-pub fn balanced(
-    job: &Job,
-    site: &Site,
-    machines: &[usize],
-    standing: &[(usize, Bystander)],
-) -> Layout {
-    let mut layout = Layout::new(site, Crew::muster(job, machines, site), job.swath_yaw_rad);
-    if layout.crews.len() == 1 {
-        return layout;
+impl<'a> Brief<'a> {
+    pub fn new(job: &'a Job, site: &Site, standing: Vec<(usize, Bystander)>) -> Self {
+        let narrowest_m = job.machines.iter().map(Machine::swath_m).fold(6.0, f64::min);
+        let rows = if job.treat.is_some() { 24.0 } else { 4.0 };
+        let target = Raster::new(site.target(), SKEW_RAD, (narrowest_m / rows).max(0.1));
+        Self { job, standing, target }
     }
-    let mut best: Option<(f64, Layout)> = None;
-    for round in 1.. {
-        let trial = Draft::new(job, &roadmaps(&layout), Style::numbered(0), standing);
-        let mut crews = Crew::muster(job, machines, site);
-        let mut first_s = f64::INFINITY;
-        for (next, crew) in crews.iter_mut().zip(&layout.crews) {
-            let own = trial.stints.iter().filter(|it| Rig::of(&it.machine) == crew.rig);
-            let end_s = own.map(Stint::duration_s).fold(0.0, f64::max);
-            next.overrun_s = crew.overrun_s + end_s - crew.foreseen_s;
-            first_s = first_s.min(end_s);
+
+    fn handicap(&self, stints: &[Stint]) -> f64 {
+        let mut left = self.target.clone();
+        for stint in stints {
+            let rig = Rig::of(&stint.machine);
+            for (from, to) in stint.passes.iter().flat_map(|pass| pass.path.legs()) {
+                left.remove(rig.swath(from, to));
+            }
         }
-        let yaw_rad = layout.yaw_rad;
-        let kept = best.filter(|(cost_s, _)| *cost_s <= trial.cost_s());
-        let kept = kept.unwrap_or((trial.cost_s(), layout));
-        if round == BALANCING_ROUNDS || first_s >= TOGETHER * trial.duration_s() {
-            return kept.1;
-        }
-        (best, layout) = (Some(kept), Layout::new(site, crews, Some(yaw_rad)));
+        let price = if self.job.treat.is_some() { WEEDS_PRICE } else { FIELD_PRICE };
+        (price * left.area_m2() / self.target.area_m2().max(f64::MIN_POSITIVE)).exp()
     }
-    layout
 }
 
 fn roadmaps(layout: &Layout) -> Vec<Roadmap<'_>> {
     layout.crews.iter().map(|crew| Roadmap::new(crew, layout.lanes())).collect()
 }
 
-/// The best draft, or else the machines that were in each other's way, by their index in the job.
-pub fn best(
-    job: &Job,
-    layout: &Layout,
-    standing: &[(usize, Bystander)],
-) -> Result<Draft, Vec<usize>> {
-    let roadmaps = roadmaps(layout);
-    let (mut best, mut culprits) = (None::<Draft>, Vec::new());
-    let mut tolerated = LITTLE_WAITING;
-    for first in (0..Style::COUNT).step_by(BATCH) {
-        let styles = (first..first + BATCH).map(Style::numbered);
-        let mut drafts: Vec<_> =
-            styles.map(|it| Draft::new(job, &roadmaps, it, standing)).collect();
-        drafts.sort_by(|a, b| a.cost_s().total_cmp(&b.cost_s()));
-        for mut draft in drafts {
-            let best_s = best.as_ref().map_or(f64::INFINITY, Draft::cost_s);
-            if draft.cost_s() >= (1.0 - LITTLE_GAIN) * best_s {
+impl Draft {
+    /// The best draft, or else some machines that were in each other's way.
+    pub fn best(brief: &Brief, layout: &Layout) -> Result<Self, Vec<usize>> {
+        let roadmaps = roadmaps(layout);
+        let (mut best, mut culprits, mut scheduled_m) = (None::<Self>, Vec::new(), 0.0);
+        for batch in 1..=Style::COUNT / BATCH {
+            let styles = ((batch - 1) * BATCH..batch * BATCH).map(Style::numbered);
+            let mut drafts: Vec<_> = styles.map(|it| Self::new(brief, &roadmaps, it)).collect();
+            drafts.sort_by(|a, b| a.cost_s().total_cmp(&b.cost_s()));
+            for mut draft in drafts {
+                let best_s = best.as_ref().map_or(f64::INFINITY, Self::cost_s);
+                if best.is_some() && draft.cost_s() >= (1.0 - LITTLE_GAIN) * best_s {
+                    break;
+                }
+                scheduled_m += draft.stints.iter().map(Stint::length_m).sum::<f64>();
+                match draft.schedule(brief.job) {
+                    Ok(()) if best.is_none() || draft.cost_s() < best_s => best = Some(draft),
+                    Ok(()) => {}
+                    Err(machines) => culprits = machines,
+                }
+            }
+            let is_good = |best: &Self| best.waiting() <= LITTLE_WAITING * batch as f64;
+            if best.as_ref().is_some_and(is_good) || (batch >= 2 && scheduled_m > PATIENCE_M) {
                 break;
             }
-            match draft.schedule(job) {
-                Ok(()) if draft.cost_s() < best_s => best = Some(draft),
-                Ok(()) => {}
-                Err(machines) => culprits = machines,
-            }
         }
-        if best.as_ref().is_some_and(|it| it.waiting_s() <= tolerated * it.duration_s()) {
-            break;
-        }
-        tolerated *= 2.0;
+        best.ok_or(culprits)
     }
-    best.ok_or(culprits)
-}
 
-impl Draft {
-    fn new(job: &Job, roadmaps: &[Roadmap], style: Style, standing: &[(usize, Bystander)]) -> Self {
-        let thrift = if job.treat.is_some() { Thrift::WEEDS } else { Thrift::BLANKET };
+    /// A draft that shows how long a layout takes. It is not scheduled.
+    pub fn any(brief: &Brief, layout: &Layout) -> Self {
+        Self::new(brief, &roadmaps(layout), Style::numbered(0))
+    }
+
+    fn new(brief: &Brief, roadmaps: &[Roadmap], style: Style) -> Self {
+        let Brief { job, standing, target } = brief;
+        let thrift = if job.treat.is_some() { Thrift::Weeds(target) } else { Thrift::Blanket };
         let (mut stints, mut owners) = (Vec::new(), Vec::new());
-        let (mut undone_m2, mut pace_m2ps) = (0.0, 0.0);
         for roadmap in roadmaps {
-            let crew = roadmap.crew();
             let tours = Tour::all(roadmap, style, thrift);
             let shares = share(&tours, roadmap, standing, &stints, room_m(job));
-            let done_m: f64 = shares.iter().map(Stint::work_m).sum();
-            undone_m2 += (crew.work_m() - done_m) * crew.rig.swath_m;
-            pace_m2ps += crew.speed_mps() * crew.rig.swath_m;
             owners.extend(shares.iter().map(|_| roadmap));
             stints.extend(shares);
         }
         for (which, roadmap) in owners.into_iter().enumerate() {
             park(&mut stints, which, roadmap, room_m(job));
         }
-        let waits_s = vec![0.0; stints.len()];
-        Self { stints, penalty_s: thrift.0 * undone_m2 / pace_m2ps, waits_s }
+        Self { handicap: brief.handicap(&stints), waits_s: vec![0.0; stints.len()], stints }
     }
 
     /// When the last machine is done.
-    fn duration_s(&self) -> f64 {
+    pub fn duration_s(&self) -> f64 {
         let ends_s = self.stints.iter().zip(&self.waits_s).map(|(it, s)| it.duration_s() + s);
         ends_s.fold(0.0, f64::max)
     }
 
-    fn waiting_s(&self) -> f64 {
-        self.waits_s.iter().sum::<f64>() / self.waits_s.len().max(1) as f64
+    /// The mean share of the mission that a machine waits.
+    pub fn waiting(&self) -> f64 {
+        let fleet_s = self.waits_s.len() as f64 * self.duration_s();
+        self.waits_s.iter().sum::<f64>() / fleet_s.max(f64::MIN_POSITIVE)
+    }
+
+    /// The share of the mission after which the first machine is done.
+    pub fn evenness(&self) -> f64 {
+        let first_s = self.stints.iter().map(Stint::duration_s).fold(f64::INFINITY, f64::min);
+        first_s / self.duration_s()
     }
 
     /// Waiting counts again beside the delay that it causes: real machines take time to stop and
     /// to get going.
     pub fn cost_s(&self) -> f64 {
-        self.duration_s() + 2.0 * self.waiting_s() + self.penalty_s
+        match self.stints.is_empty() {
+            true => f64::INFINITY,
+            false => self.duration_s() * (1.0 + 2.0 * self.waiting()) * self.handicap,
+        }
     }
 
     fn schedule(&mut self, job: &Job) -> Result<(), Vec<usize>> {

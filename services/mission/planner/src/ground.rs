@@ -10,6 +10,9 @@ use crate::dubins::Curve;
 use crate::path::{Path, moved, seen_from};
 use crate::rig::{Part, Rig, STEERING_GAP_M};
 
+/// The sideways shifts that are tried before a turn.
+const PULL_OVER_RADII: [f64; 6] = [0.35, -0.35, 0.7, -0.7, 1.0, -1.0];
+
 /// Some ground, indexed for one rig.
 pub struct Ground {
     edges: RTree<Line<[f64; 2]>>,
@@ -54,6 +57,17 @@ impl Ground {
             self.room_m(centre) >= self.circle_m && self.inside.contains(&centre)
         };
         has_room(1.0) || has_room(-1.0)
+    }
+
+    /// Whether the rig can turn here, or a little further on after pulling over to one side, as it
+    /// has to in the middle of a narrow arm.
+    pub fn can_leave(&self, pose: Pose) -> bool {
+        let after_pulling_over = |radii: f64| {
+            let to = moved(pose, 2.2 * self.radius_m * radii.abs().sqrt(), radii * self.radius_m);
+            self.can_turn(to)
+                && Curve::between(pose, to, self.radius_m).first().is_some_and(|it| self.admits(it))
+        };
+        self.can_turn(pose) || PULL_OVER_RADII.into_iter().any(after_pulling_over)
     }
 
     /// Whether a curve that starts on the ground stays on it.

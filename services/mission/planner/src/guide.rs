@@ -4,7 +4,7 @@ use geo::{Coord, LineString};
 use headland_geometry::{Pose, distance_m, wrap_rad};
 
 use crate::crew::Crew;
-use crate::path::{Path, yaw_rad};
+use crate::path::{Path, about_face, yaw_rad};
 use crate::raster::{Raster, Span, merged};
 use crate::rig::Rig;
 
@@ -116,11 +116,12 @@ pub fn worthwhile(path: &Path, crew: &Crew, left: &Raster, worth: Worth) -> Vec<
     let useful = (0..gains_m2.len()).filter(|&step| gains_m2[step] > worth.width_m * GAIN_STEP_M);
     // Driving on is quicker than leaving the line and coming back to it.
     let bridged = 10.0 * crew.rig.radius_m / GAIN_STEP_M;
-    let can_turn = |&sample: &usize| crew.ground.can_turn(samples[sample].1);
+    let can_enter = |&sample: &usize| crew.ground.can_leave(about_face(samples[sample].1));
+    let can_leave = |&sample: &usize| crew.ground.can_leave(samples[sample].1);
     let with_room = |[first, last]: [f64; 2]| {
         let (first, last) = (first as usize, last as usize);
-        let from = (0..=first).rev().chain(first..last).find(can_turn)?;
-        let to = (last..samples.len()).chain((from..last).rev()).find(can_turn)?;
+        let from = (0..=first).rev().chain(first..last).find(can_enter)?;
+        let to = (last..samples.len()).chain((from..last).rev()).find(can_leave)?;
         Some([from as f64, to as f64])
     };
     let spans = merged(useful.map(|step| [step as f64, (step + 1) as f64]), bridged);

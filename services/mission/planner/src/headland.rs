@@ -108,7 +108,7 @@ fn mended(drivable: Drivable, crew: &Crew) -> Vec<Path> {
         Drivable::Whole(path) => return vec![path],
         Drivable::Parts(parts) => parts,
     };
-    let bridge = |from: &Path, to: &Path| Link::direct(crew, from, to, Thrift::BRIDGE);
+    let bridge = |from: &Path, to: &Path| Link::direct(crew, from, to, Thrift::Bridge);
     let mut mended: Vec<Path> = Vec::new();
     for part in parts {
         match mended.last_mut().and_then(|last| Some((bridge(last, &part)?, last))) {

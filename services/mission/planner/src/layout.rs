@@ -89,6 +89,17 @@ impl Layout {
         Self { crews, tracks, yaw_rad }
     }
 
+    /// The layouts of separate zones as one.
+    pub fn joined(zones: impl Iterator<Item = Self>) -> Self {
+        let mut all = Self { crews: Vec::new(), tracks: Vec::new(), yaw_rad: 0.0 };
+        for zone in zones {
+            all.crews.extend(zone.crews);
+            all.tracks.extend(zone.tracks);
+            all.yaw_rad = zone.yaw_rad;
+        }
+        all
+    }
+
     /// Everything that can serve as a lane.
     pub fn lanes(&self) -> impl Iterator<Item = &Pass> {
         self.crews.iter().flat_map(|crew| &crew.plots).flat_map(Plot::passes).chain(&self.tracks)

@@ -3,7 +3,8 @@
 //! It is pure and deterministic, and works in local metres. The stages, in order:
 //!
 //! 1. `layout` decides where to work: laps of the `headland`, then each `swath` in the quickest
-//!    `direction`, then a `touch_up` for each patch that those leave.
+//!    `direction`, then a `touch_up` for each patch that those leave. `division` decides how
+//!    unlike or crowded machines split the field.
 //! 2. `tour` strings the passes together as if for one machine, with a `link` between each two.
 //! 3. `share` cuts the tour into stints that end together, and `parking` clears their ends.
 //! 4. `draft` tries several tours against the right of way, and keeps the quickest.
@@ -11,6 +12,7 @@
 
 mod crew;
 mod direction;
+mod division;
 mod draft;
 mod dubins;
 mod error;
@@ -34,6 +36,7 @@ mod share;
 mod site;
 mod starts;
 mod swath;
+mod swerve;
 mod touch_up;
 mod tour;
 

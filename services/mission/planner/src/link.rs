@@ -5,6 +5,8 @@ use headland_geometry::distance_m;
 use crate::crew::Crew;
 use crate::dubins::Curve;
 use crate::path::Path;
+use crate::raster::Raster;
+use crate::rig::Rig;
 use crate::roadmap::{Roadmap, off_lane_cost_m};
 
 /// How much of a pass may be given up to make a turn fit, in turning radii.
@@ -13,17 +15,27 @@ const TRIMS: [f64; 7] = [0.0, 0.12, 0.25, 0.5, 0.9, 1.5, 2.5];
 /// A turn of up to this many radii is as good as any that a search could find.
 const PLAIN_TURN_RADII: f64 = 8.0;
 
-/// How many metres of detour one metre of a pass is worth.
+/// What the end of a pass is worth.
 #[derive(Debug, Clone, Copy)]
-pub struct Thrift(pub f64);
-
-impl Thrift {
-    /// Within a lap, the bridge itself treats what is trimmed.
-    pub const BRIDGE: Self = Self(1.6);
+pub enum Thrift<'a> {
+    /// Little: within a lap, the bridge itself treats what is trimmed.
+    Bridge,
     /// Blanket spraying can spare a corner.
-    pub const BLANKET: Self = Self(4.0);
-    /// The end of a pass may be all that it is driven for.
-    pub const WEEDS: Self = Self(40.0);
+    Blanket,
+    /// Much where it has any of these weeds, and little elsewhere.
+    Weeds(&'a Raster),
+}
+
+impl Thrift<'_> {
+    /// The metres of detour that it is worth driving to keep a stretch of a pass.
+    fn price_m(self, path: &Path, from_m: f64, to_m: f64, rig: &Rig) -> f64 {
+        let strip = || rig.swath(path.pose_at(from_m), path.pose_at(to_m));
+        match self {
+            Self::Bridge => 2.2 * (to_m - from_m),
+            Self::Blanket => 5.6 * (to_m - from_m),
+            Self::Weeds(weeds) => 2.2 * (to_m - from_m) + 50.0 * weeds.overlap(strip()).inside_m2,
+        }
+    }
 }
 
 /// A path between two passes, which may shorten both.
@@ -53,7 +65,7 @@ impl Link {
     }
 
     /// The cheapest single curve that fits.
-    pub fn direct(crew: &Crew, from: &Path, to: &Path, Thrift(thrift): Thrift) -> Option<Self> {
+    pub fn direct(crew: &Crew, from: &Path, to: &Path, thrift: Thrift) -> Option<Self> {
         let rig = &crew.rig;
         let is_near = distance_m(from.end().at, to.start().at) < 12.0 * rig.circle_m();
         let trims_m = |path: &Path| {
@@ -61,11 +73,13 @@ impl Link {
             TRIMS.map(|radii| radii * rig.radius_m).into_iter().filter(move |&it| it <= most_m)
         };
         let mut options = Vec::new();
+        let skips: Vec<_> = trims_m(to).map(|it| (it, thrift.price_m(to, 0.0, it, rig))).collect();
         for cut_m in trims_m(from) {
+            let cut_price_m = thrift.price_m(from, from.length_m() - cut_m, from.length_m(), rig);
             let leave = from.pose_at(from.length_m() - cut_m);
-            for skipped_m in trims_m(to) {
+            for &(skipped_m, skip_price_m) in &skips {
                 for curve in Curve::between(leave, to.pose_at(skipped_m), rig.radius_m) {
-                    let lost_m = 1.4 * thrift * (cut_m + skipped_m);
+                    let lost_m = cut_price_m + skip_price_m;
                     let cost_m = off_lane_cost_m(curve.length_m(), rig) + lost_m;
                     options.push((cost_m, cut_m, skipped_m, curve));
                 }

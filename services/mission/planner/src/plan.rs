@@ -4,53 +4,85 @@ use geo::Area;
 use headland_geometry::{Route, distance_m};
 
 use crate::crew::Crew;
+use crate::draft::{Brief, Draft};
 use crate::layout::Layout;
 use crate::pass::Role;
 use crate::roadmap::Roadmap;
 use crate::sections::{Sprayer, thinned};
 use crate::share::Stint;
 use crate::site::Site;
-use crate::{Coverage, Job, MAX_ROUTE_POINTS, PlanError, Work, draft, starts};
+use crate::{Coverage, Job, MAX_ROUTE_POINTS, PlanError, Start, Work, division, starts};
+
+/// Zones are tried when machines wait for more than this share of the mission, or when the first
+/// of unlike machines is done before this share of it.
+const MUCH_WAITING: f64 = 0.05;
+const UNEVEN: f64 = 0.85;
 
 /// Plans a route for each machine. The same job always gives the same routes.
 pub fn plan(job: &Job) -> Result<Coverage, PlanError> {
     job.check()?;
     let site = Site::of(job)?;
-    let standing = starts::standing(job, &site)?;
+    let brief = Brief::new(job, &site, starts::standing(job, &site)?);
     let mut idle: Vec<usize> = Vec::new();
     // Each round that fails stands more machines down, and one alone is in nobody's way.
     loop {
         let active: Vec<usize> = (0..job.machines.len()).filter(|it| !idle.contains(it)).collect();
         let site = site.obstructed_by(&starts::taken_by(job, &idle));
-        let layout = draft::balanced(job, &site, &active, &standing);
-        let stints = match draft::best(job, &layout, &standing) {
-            Ok(draft) => draft.stints,
-            Err(culprits) => {
-                idle.extend(stood_down(job, &active, &culprits)?);
-                continue;
-            }
-        };
-        let is_idle = |index: &usize| stints.iter().all(|stint| stint.index != *index);
-        let stranded = |index: &usize| job.machines[*index].start.is_some();
-        let stranded: Vec<usize> =
-            active.iter().copied().filter(is_idle).filter(stranded).collect();
-        if let Some(&machine) = stranded.iter().find(|&&it| is_boxed_in(it, &layout)) {
-            return Err(PlanError::BoxedIn { machine });
-        }
-        let is_jobless = |crew: &&Crew| {
-            !crew.plots.is_empty() && crew.members.iter().all(|(index, _)| is_idle(index))
-        };
-        if stints.is_empty() {
-            let circle_m = (2.0 * layout.crews[0].rig.circle_m()).ceil() as u32;
-            return Err(PlanError::NoRoom { circle_m });
-        } else if !stranded.is_empty() {
-            idle.extend(stranded);
-        } else if let Some(crew) = layout.crews.iter().find(is_jobless) {
-            idle.extend(crew.members.iter().map(|(index, _)| index));
-        } else {
-            return coverage(job, &site, layout.yaw_rad, &stints);
+        match attempt(&brief, &site, &active) {
+            Err(culprits) => idle.extend(stood_down(job, &active, &culprits)?),
+            Ok((layout, draft)) => match left_over(job, &layout, &draft.stints)? {
+                more if more.is_empty() => {
+                    return coverage(job, &site, layout.yaw_rad, &draft.stints);
+                }
+                more => idle.extend(more),
+            },
         }
     }
+}
+
+/// The field in bands, or in zones where those do better.
+fn attempt(brief: &Brief, site: &Site, active: &[usize]) -> Result<(Layout, Draft), Vec<usize>> {
+    let drafted = |layout: Layout| Draft::best(brief, &layout).map(|draft| (layout, draft));
+    let bands = drafted(division::into_bands(brief, site, active));
+    let will_do = bands.as_ref().is_ok_and(|(layout, draft)| {
+        draft.waiting() <= MUCH_WAITING && (layout.crews.len() == 1 || draft.evenness() >= UNEVEN)
+    });
+    if will_do {
+        return bands;
+    }
+    match (bands, drafted(division::into_zones(brief, site, active))) {
+        (Ok(bands), Ok(zones)) if zones.1.cost_s() < bands.1.cost_s() => Ok(zones),
+        (Err(_), Ok(zones)) if zones.1.stints.len() == active.len() => Ok(zones),
+        (bands, _) => bands,
+    }
+}
+
+/// The machines without a stint that call for another round: those that stand in the field, and
+/// those whose work nobody does.
+fn left_over(job: &Job, layout: &Layout, stints: &[Stint]) -> Result<Vec<usize>, PlanError> {
+    let is_idle = |index: &usize| stints.iter().all(|stint| stint.index != *index);
+    let mut left_over = Vec::new();
+    for crew in &layout.crews {
+        let idle: Vec<usize> = crew.members.iter().map(|it| it.0).filter(is_idle).collect();
+        let is_undone = idle.len() == crew.members.len() && !crew.plots.is_empty();
+        for machine in idle {
+            let start = job.machines[machine].start;
+            if start.is_some_and(|start| is_boxed_in(start, crew, layout)) {
+                return Err(PlanError::BoxedIn { machine });
+            }
+            left_over.extend((start.is_some() || is_undone).then_some(machine));
+        }
+    }
+    if !stints.is_empty() {
+        return Ok(left_over);
+    }
+    let nimblest_m = layout.crews.iter().map(|it| it.rig.circle_m()).fold(f64::MAX, f64::min);
+    Err(match left_over.first() {
+        Some(&machine) if layout.crews.iter().any(|crew| !crew.plots.is_empty()) => {
+            PlanError::BoxedIn { machine }
+        }
+        _ => PlanError::NoRoom { circle_m: (2.0 * nimblest_m).ceil() as u32 },
+    })
 }
 
 /// The machines to leave without work, when no draft lets all of them get past each other. Those
@@ -73,17 +105,12 @@ fn are_close(job: &Job, one: usize, other: usize) -> bool {
     one.start.zip(other.start).is_some_and(|(a, b)| distance_m(a.at, b.at) < near_m)
 }
 
-/// Whether a machine's crew has work, but no way leads from its start to any lane.
-fn is_boxed_in(machine: usize, layout: &Layout) -> bool {
-    layout.crews.iter().filter(|crew| !crew.plots.is_empty()).any(|crew| {
-        let own = crew.members.iter().find(|(index, _)| *index == machine);
-        own.and_then(|(_, it)| it.start).is_some_and(|start| {
-            let roadmap = Roadmap::new(crew, layout.lanes());
-            let can_turn = |pose| crew.ground.can_turn(pose);
-            let ends: Vec<_> = starts::run_outs(start, crew).flatten().map(|it| it.end()).collect();
-            roadmap.to_any(&ends, &can_turn, f64::INFINITY).is_none()
-        })
-    })
+/// Whether a crew has work, but no way leads from a start to a lane with room to turn.
+fn is_boxed_in(start: Start, crew: &Crew, layout: &Layout) -> bool {
+    let ends: Vec<_> = starts::run_outs(start, crew).flatten().map(|run| run.end()).collect();
+    let can_turn = |pose| crew.ground.can_turn(pose);
+    !crew.plots.is_empty()
+        && Roadmap::new(crew, layout.lanes()).to_any(&ends, &can_turn, f64::INFINITY).is_none()
 }
 
 fn coverage(job: &Job, site: &Site, yaw_rad: f64, stints: &[Stint]) -> Result<Coverage, PlanError> {

@@ -2,7 +2,7 @@
 
 use crate::crew::Crew;
 use crate::pass::{Pass, Role};
-use crate::path::Path;
+use crate::path::{Path, about_face};
 use crate::raster::Span;
 
 /// In how many steps the end of a pass is pulled in, where it has no room.
@@ -37,13 +37,15 @@ impl Strip {
     /// back, it may fall short by `slip_m`.
     pub fn along(line: &Path, [from_m, to_m]: Span, role: Role, crew: &Crew, slip_m: f64) -> Self {
         let shift_m = 2.0 * crew.rig.behind_m();
-        let can_turn = |&at_m: &f64| at_m >= 0.0 && crew.ground.can_turn(line.pose_at(at_m));
+        let can_enter = |&at_m: &f64| crew.ground.can_leave(line.pose_at(at_m));
+        let can_leave =
+            |&at_m: &f64| at_m >= 0.0 && crew.ground.can_leave(about_face(line.pose_at(at_m)));
         let pulls_m = || (0..=PULLS).map(|pull| shift_m * f64::from(pull) / f64::from(PULLS));
         let back = || {
             let ends_m = pulls_m().take_while(|&it| it <= slip_m).map(|it| from_m - shift_m + it);
-            let end_m = ends_m.into_iter().find(can_turn)?;
+            let end_m = ends_m.into_iter().find(can_leave)?;
             let starts_m = pulls_m().map(|it| to_m - shift_m + it).filter(|&it| it > end_m + 0.1);
-            let path = line.slice(end_m, starts_m.into_iter().find(can_turn)?).reversed();
+            let path = line.slice(end_m, starts_m.into_iter().find(can_enter)?).reversed();
             crew.ground.admits_path(&path).then_some(Pass { path, role })
         };
         Self { forth: Pass { path: line.slice(from_m, to_m), role }, back: back() }

@@ -16,7 +16,10 @@ pub type Span = [f64; 2];
 /// Rounding leaves slivers between strips that abut.
 const SLIVER_M: f64 = 1e-4;
 
-/// Row `n` samples the line `(n + 0.5) * pitch_m` to the left of the axis.
+/// Not a round share, so that no row lies on the seam of two swaths and belongs to neither.
+const PHASE: f64 = 0.538_2;
+
+/// Row `n` samples the line `(n + PHASE) * pitch_m` to the left of the axis.
 #[derive(Debug, Clone)]
 pub struct Raster {
     axis: Pose,
@@ -66,11 +69,28 @@ impl Raster {
     /// The least and the greatest distance to the left of the axis.
     pub fn extent_m(&self) -> Span {
         let end_row = self.first_row + self.rows.len() as i64;
-        [self.first_row, end_row].map(|row| row as f64 * self.pitch_m)
+        [self.first_row as f64 - 0.4, end_row as f64].map(|row| row * self.pitch_m)
     }
 
     pub fn area_m2(&self) -> f64 {
         self.rows.iter().flatten().map(|[from, to]| to - from).sum::<f64>() * self.pitch_m
+    }
+
+    /// The distances to the left of the axis that part it into areas in some proportions. The
+    /// first and the last are infinite.
+    pub fn cut_in_proportion(&self, weights: &[f64]) -> Vec<f64> {
+        let per_weight_m = self.area_m2() / self.pitch_m / weights.iter().sum::<f64>();
+        let (mut cuts_m, mut row, mut owed_m) = (vec![f64::NEG_INFINITY], 0, 0.0);
+        for weight in weights.iter().take(weights.len().saturating_sub(1)) {
+            owed_m += weight * per_weight_m;
+            while let Some(spans) = self.rows.get(row).filter(|_| owed_m > 0.0) {
+                owed_m -= spans.iter().map(|[from, to]| to - from).sum::<f64>();
+                row += 1;
+            }
+            cuts_m.push(self.left_m(self.first_row + row as i64));
+        }
+        cuts_m.push(f64::INFINITY);
+        cuts_m
     }
 
     /// Where any row of a band has ground, in order.
@@ -144,7 +164,7 @@ impl Raster {
             let mut span = [f64::INFINITY, f64::NEG_INFINITY];
             for (a, b) in [(0, 1), (1, 2), (2, 3), (3, 0)] {
                 if (rows[a] <= row) != (rows[b] <= row) {
-                    let x = crossing(corners[a], corners[b], (row as f64 + 0.5) * pitch_m);
+                    let x = crossing(corners[a], corners[b], (row as f64 + PHASE) * pitch_m);
                     span = [span[0].min(x), span[1].max(x)];
                 }
             }
@@ -158,11 +178,11 @@ impl Raster {
     }
 
     fn row_above(&self, left_m: f64) -> i64 {
-        (left_m / self.pitch_m - 0.5).ceil() as i64
+        (left_m / self.pitch_m - PHASE).ceil() as i64
     }
 
     fn left_m(&self, row: i64) -> f64 {
-        (row as f64 + 0.5) * self.pitch_m
+        (row as f64 + PHASE) * self.pitch_m
     }
 
     fn local(&self, point: Coord) -> Coord {

@@ -50,6 +50,13 @@ struct Stop {
     hops: OnceCell<Vec<Hop>>,
 }
 
+impl Stop {
+    /// How many times its length a curve costs that joins or leaves the lane here.
+    fn toll(&self) -> f64 {
+        if self.is_junction { 1.0 } else { 2.5 }
+    }
+}
+
 /// A single curve to a stop on another lane.
 struct Hop {
     to: usize,
@@ -148,10 +155,11 @@ impl<'a> Roadmap<'a> {
         let mut off_ramps = Vec::new();
         for &pose in from {
             for stop in self.nearest(pose) {
-                search.offer_curves(None, pose, Some(stop), self.stops[stop].pose);
+                let toll = self.stops[stop].toll();
+                search.offer_curves(None, pose, Some(stop), self.stops[stop].pose, toll);
             }
             if let Goal::Pose(to) = *goal {
-                search.offer_curves(None, pose, None, to);
+                search.offer_curves(None, pose, None, to, 1.0);
                 off_ramps = self.nearest(to).collect();
             }
         }
@@ -167,7 +175,7 @@ impl<'a> Roadmap<'a> {
             match *goal {
                 Goal::Stop(suits) if suits(stop.pose) => return Some(search.trace(number)),
                 Goal::Pose(to) if off_ramps.contains(&at) => {
-                    search.offer_curves(Some(number), stop.pose, None, to);
+                    search.offer_curves(Some(number), stop.pose, None, to, stop.toll());
                 }
                 _ => {}
             }
@@ -253,10 +261,17 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn offer_curves(&mut self, after: Option<usize>, from: Pose, to: Option<usize>, pose: Pose) {
+    fn offer_curves(
+        &mut self,
+        after: Option<usize>,
+        from: Pose,
+        to: Option<usize>,
+        pose: Pose,
+        toll: f64,
+    ) {
         let rig = &self.roadmap.crew.rig;
         for curve in Curve::between(from, pose, rig.radius_m) {
-            let cost_m = off_lane_cost_m(curve.length_m(), rig);
+            let cost_m = toll * off_lane_cost_m(curve.length_m(), rig);
             self.offer(Step { after, to, curve: Some(curve), fits: None, cost_m });
         }
     }

@@ -38,9 +38,8 @@ impl Stint {
         self.passes.iter().map(|pass| pass.duration_s(&self.machine)).sum()
     }
 
-    /// The length of its passes without the links.
-    pub fn work_m(&self) -> f64 {
-        self.passes.iter().filter(|it| it.role != Role::Link).map(|it| it.path.length_m()).sum()
+    pub fn length_m(&self) -> f64 {
+        self.passes.iter().map(|pass| pass.path.length_m()).sum()
     }
 
     pub fn start(&self) -> Pose {
@@ -181,9 +180,8 @@ fn cut(
         taken.push(Bystander { outline: outline(last_m), room_m });
         // A machine needs more than standing room: it has to be able to drive off.
         let is_clear = |&along_m: &f64| {
-            let is_near = |it: &Bystander| {
-                it.outline.is_within(&outline(along_m), it.room_m + rig.circle_m())
-            };
+            let is_near =
+                |it: &Bystander| it.outline.is_within(&outline(along_m), it.room_m + rig.radius_m);
             next.start.is_some() || !taken.iter().any(is_near)
         };
         let shifts_m =

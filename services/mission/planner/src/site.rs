@@ -70,6 +70,17 @@ impl Site {
         self.weeds.as_ref().unwrap_or(&self.field)
     }
 
+    /// The part of the site that lies in a zone. Machines may still drive on all of it.
+    pub fn within(&self, zone: &Polygon) -> Self {
+        let part = |shape: &MultiPolygon| shape.intersection(zone).orient(Direction::Default);
+        Self {
+            outline: part(&self.outline),
+            field: part(&self.field),
+            weeds: self.weeds.as_ref().map(part),
+            ..self.clone()
+        }
+    }
+
     /// The same site with more to drive around. The ground under that stays a target.
     pub fn obstructed_by(&self, shape: &MultiPolygon) -> Self {
         if shape.0.is_empty() {

@@ -8,6 +8,7 @@ use crate::pass::Role;
 use crate::path::{Path, moved};
 use crate::plot::Strip;
 use crate::raster::{Raster, Span, merged};
+use crate::swerve::swerve;
 
 /// The precision with which the ends of a swath are found.
 const END_STEP_M: f64 = 0.25;
@@ -64,14 +65,10 @@ impl Land {
         let mut before: Vec<(Span, usize)> = Vec::new();
         for &right_m in rights_m {
             let line = self.core.line(right_m + crew.rig.swath_m / 2.0);
-            let strip = |[from, to]: Span| {
-                let lead_m = 2.0 * crew.rig.behind_m();
-                let line = Path::straight(line, from - lead_m, to);
-                Strip::along(&line, [lead_m, line.length_m()], Role::Swath, crew, f64::INFINITY)
-            };
             let spans = self.spans(right_m, crew).into_iter();
-            let spans: Vec<Span> = spans.flat_map(|span| drivable(line, span, crew)).collect();
-            let place = |&span: &Span| {
+            let swaths = joined(line, spans.flat_map(|span| drivable(line, span, crew)), crew);
+            let spans: Vec<Span> = swaths.iter().map(|(span, _)| *span).collect();
+            let place = |(span, strip): (Span, Strip)| {
                 let mut beside = before.iter().filter(|(other, _)| overlap(span, *other));
                 let block = match (beside.next(), beside.next()) {
                     (Some(&(other, block)), None)
@@ -84,13 +81,33 @@ impl Land {
                         blocks.len() - 1
                     }
                 };
-                blocks[block].push(strip(span));
+                blocks[block].push(strip);
                 (span, block)
             };
-            before = spans.iter().map(place).collect();
+            before = swaths.into_iter().map(place).collect();
         }
         blocks
     }
+}
+
+/// The swaths over some spans of a line, each going on for as long as it can swerve past the gaps.
+fn joined(line: Pose, spans: impl Iterator<Item = Span>, crew: &Crew) -> Vec<(Span, Strip)> {
+    let lead_m = 2.0 * crew.rig.behind_m();
+    let mut swaths: Vec<(Span, Path)> = Vec::new();
+    for [from, to] in spans {
+        if let Some((span, path)) = swaths.last_mut()
+            && let Some(way) = swerve(path.end(), from - span[1], crew)
+        {
+            path.extend(way.poses().iter().copied().chain([moved(line, to, 0.0)]));
+            span[1] = to;
+        } else {
+            swaths.push(([from, to], Path::straight(line, from - lead_m, to)));
+        }
+    }
+    let strip = |(span, path): (Span, Path)| {
+        (span, Strip::along(&path, [lead_m, path.length_m()], Role::Swath, crew, f64::INFINITY))
+    };
+    swaths.into_iter().map(strip).collect()
 }
 
 /// Where the machine's centre drives to draw the implement over a span: as much as fits, between

@@ -13,7 +13,7 @@ use crate::plot::Strip;
 use crate::raster::Raster;
 
 /// The directions in which a straight pass over a spot is tried.
-const HEADINGS: u32 = 24;
+const HEADINGS: u32 = 16;
 
 /// Where across the swath the spot is put, as a share of the swath's width.
 const PLACINGS: [f64; 5] = [0.0, -0.25, 0.25, -0.45, 0.45];

@@ -64,6 +64,9 @@ impl Tour {
         while !plots.is_empty() && tours.len() < crew.members.len() + 8 {
             let mut tour = Self::default();
             plots = tour.visit(plots, roadmap, style, thrift);
+            if tour.passes.is_empty() {
+                break;
+            }
             tours.push(tour);
         }
         tours.sort_by(|a, b| b.work_m().total_cmp(&a.work_m()));
@@ -104,6 +107,15 @@ impl Tour {
     }
 
     fn append(&mut self, pass: Pass, roadmap: &Roadmap, thrift: Thrift) -> bool {
+        // A pass into a dead end would cut the tour off from all that is left.
+        let can_turn = |pose| roadmap.crew().ground.can_turn(pose);
+        let end = pass.path.end();
+        if !(pass.path.is_closed()
+            || can_turn(end)
+            || roadmap.to_any(&[end], &can_turn, f64::INFINITY).is_some())
+        {
+            return false;
+        }
         let Some(last) = self.passes.last_mut() else {
             self.passes.push(pass);
             return true;
