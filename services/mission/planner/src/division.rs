@@ -9,13 +9,14 @@ use std::f64::consts::FRAC_PI_2;
 use geo::{MinimumRotatedRect, MultiPolygon, Polygon};
 use headland_geometry::{Pose, distance_m};
 
+use crate::brief::Brief;
 use crate::crew::Crew;
-use crate::draft::{Brief, Draft};
+use crate::draft::Draft;
 use crate::layout::Layout;
 use crate::path::{seen_from, yaw_rad};
 use crate::raster::Raster;
-use crate::share::Stint;
 use crate::site::Site;
+use crate::stint::Stint;
 
 /// Machines finish together when the first takes this share of the time of the last.
 const TOGETHER: f64 = 0.95;

@@ -5,17 +5,17 @@ use std::sync::Arc;
 use headland_geometry::{Route, Waypoint};
 use headland_traffic::{Mover, Schedule};
 
+use crate::Job;
+use crate::brief::Brief;
 use crate::layout::Layout;
 use crate::link::Thrift;
 use crate::parking::park;
-use crate::raster::Raster;
-use crate::rig::Rig;
-use crate::roadmap::{Bystander, Roadmap};
-use crate::share::{Stint, share};
-use crate::site::Site;
+use crate::roadmap::Roadmap;
+use crate::share::share;
 use crate::starts::room_m;
-use crate::tour::{Style, Tour};
-use crate::{Job, Machine};
+use crate::stint::Stint;
+use crate::style::Style;
+use crate::tour::Tour;
 
 /// Styles are tried this many at a time, until one gives little waiting.
 const BATCH: usize = 4;
@@ -32,21 +32,6 @@ const PATIENCE_M: f64 = 20_000.0;
 /// The finished routes differ from a draft's by rounding, which must not add a conflict.
 const MARGIN_RESERVE_M: f64 = 0.05;
 
-/// Treating 1 % more of a field, or of a weed map, is worth this many per cent more time.
-const FIELD_PRICE: f64 = 10.0;
-const WEEDS_PRICE: f64 = 25.0;
-
-/// Rows that ran along the swaths could step over a narrow gap between two.
-const SKEW_RAD: f64 = 0.618;
-
-/// What all the drafts of a job have in common.
-pub struct Brief<'a> {
-    pub job: &'a Job,
-    /// The machines that have a start, each with its index in the job.
-    standing: Vec<(usize, Bystander)>,
-    target: Raster,
-}
-
 /// A stint for each machine that has work, in one style.
 pub struct Draft {
     pub stints: Vec<Stint>,
@@ -54,27 +39,6 @@ pub struct Draft {
     handicap: f64,
     /// For each stint; all 0 until the draft is scheduled.
     waits_s: Vec<f64>,
-}
-
-impl<'a> Brief<'a> {
-    pub fn new(job: &'a Job, site: &Site, standing: Vec<(usize, Bystander)>) -> Self {
-        let narrowest_m = job.machines.iter().map(Machine::swath_m).fold(6.0, f64::min);
-        let rows = if job.treat.is_some() { 24.0 } else { 4.0 };
-        let target = Raster::new(site.target(), SKEW_RAD, (narrowest_m / rows).max(0.1));
-        Self { job, standing, target }
-    }
-
-    fn handicap(&self, stints: &[Stint]) -> f64 {
-        let mut left = self.target.clone();
-        for stint in stints {
-            let rig = Rig::of(&stint.machine);
-            for (from, to) in stint.passes.iter().flat_map(|pass| pass.path.legs()) {
-                left.remove(rig.swath(from, to));
-            }
-        }
-        let price = if self.job.treat.is_some() { WEEDS_PRICE } else { FIELD_PRICE };
-        (price * left.area_m2() / self.target.area_m2().max(f64::MIN_POSITIVE)).exp()
-    }
 }
 
 fn roadmaps(layout: &Layout) -> Vec<Roadmap<'_>> {
@@ -179,7 +143,7 @@ fn mover(job: &Job, stint: &Stint) -> Option<Mover> {
         let legs = pass.path.poses().iter().zip(pass.speeds_mps(machine));
         waypoints.extend(legs.map(|(pose, speed_mps)| Waypoint::new(pose.at, speed_mps)));
     }
-    waypoints.push(Waypoint::new(stint.end().at, machine.turn_speed_mps));
+    waypoints.push(Waypoint::new(stint.end().at, machine.slow_mps()));
     Some(Mover {
         route: Arc::new(Route::new(waypoints).ok()?),
         footprint: machine.footprint,

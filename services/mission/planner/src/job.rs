@@ -22,7 +22,8 @@ pub struct Job {
     pub treat: Option<MultiPolygon>,
     /// The direction of the swaths, anticlockwise from east; otherwise the quickest is chosen.
     pub swath_yaw_rad: Option<f64>,
-    /// The room that the right of way keeps around each footprint.
+    /// The room that the right of way keeps around each footprint, between machines. From the
+    /// boundary and from obstacles they keep a fixed 0.1 m.
     pub clearance_m: f64,
     /// At least one.
     pub machines: Vec<Machine>,
@@ -112,6 +113,11 @@ impl Machine {
     /// The width that one pass treats.
     pub fn swath_m(&self) -> f64 {
         self.footprint.implement.unwrap_or(self.footprint.body).width_m
+    }
+
+    /// The speed in turns, which is never above that on a straight.
+    pub(crate) fn slow_mps(&self) -> f64 {
+        self.turn_speed_mps.min(self.work_speed_mps)
     }
 
     fn flaw(&self) -> Option<&'static str> {

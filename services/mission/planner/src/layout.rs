@@ -18,8 +18,11 @@ use crate::touch_up::{self, strike_off};
 /// The share of a weed map that is not worth a pass of its own.
 const TOLERATED_WEEDS: f64 = 0.003;
 
-/// Leaving a lap and joining it again takes longer than driving the rest of it.
-const WHOLE_LAP_SHARE: f64 = 0.7;
+/// A lap is driven whole if its parts with work, and the detours to them, are this share of it.
+const WHOLE_LAP_SHARE: f64 = 0.8;
+
+/// The length of such a detour, in the radii of the ground that a turn sweeps.
+const DETOUR_CIRCLES: f64 = 8.0;
 
 /// A very narrow machine that turns very widely gets no more laps; its swaths end short instead.
 const MAX_LAPS: usize = 40;
@@ -144,7 +147,8 @@ fn lay_headland(site: &Site, crews: &[Crew]) -> (Headland, Vec<(usize, Vec<Pass>
 fn plots_on(lap: &Pass, crew: &Crew, worth: Worth, left: &Raster) -> Vec<Plot> {
     let parts = worthwhile(&lap.path, crew, left, Worth { area_m2: worth.area_m2 / 4.0, ..worth });
     let useful_m: f64 = parts.iter().map(|([from_m, to_m], _)| to_m - from_m).sum();
-    if lap.path.is_closed() && useful_m > WHOLE_LAP_SHARE * lap.path.length_m() {
+    let detours_m = DETOUR_CIRCLES * crew.rig.circle_m() * parts.len() as f64;
+    if lap.path.is_closed() && useful_m + detours_m > WHOLE_LAP_SHARE * lap.path.length_m() {
         return vec![Plot::Lap(Strip::around(lap.clone(), crew))];
     }
     let strip = |(span, _)| Strip::along(&lap.path, span, lap.role, crew, worth.slip_m);

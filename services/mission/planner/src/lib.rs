@@ -10,6 +10,8 @@
 //! 4. `draft` tries several tours against the right of way, and keeps the quickest.
 //! 5. `sections` works out where each section of each implement opens.
 
+mod brief;
+mod bystander;
 mod crew;
 mod direction;
 mod division;
@@ -31,10 +33,13 @@ mod plot;
 mod raster;
 mod rig;
 mod roadmap;
+mod ruler;
 mod sections;
 mod share;
 mod site;
 mod starts;
+mod stint;
+mod style;
 mod swath;
 mod swerve;
 mod touch_up;

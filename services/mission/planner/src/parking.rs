@@ -6,7 +6,7 @@ use rstar::primitives::GeomWithData;
 
 use crate::pass::Pass;
 use crate::roadmap::Roadmap;
-use crate::share::Stint;
+use crate::stint::Stint;
 
 /// Ground that the others have left by this share of a machine's time is free to park on. One
 /// that is later still keeps its right of way, so the share bears on waiting, not on safety.

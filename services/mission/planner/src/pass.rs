@@ -56,7 +56,7 @@ impl Pass {
             let is_between_turns = self.role == Role::Link || (first > 0 && end < is_turning.len());
             let is_short = along_m[end] - along_m[first] < SPRINT_RADII * radius_m;
             let speed_mps = match run[0] || (is_between_turns && is_short) {
-                true => machine.turn_speed_mps.min(machine.work_speed_mps),
+                true => machine.slow_mps(),
                 false => machine.work_speed_mps,
             };
             speeds_mps.resize(end, speed_mps);

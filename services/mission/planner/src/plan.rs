@@ -3,20 +3,24 @@
 use geo::Area;
 use headland_geometry::{Route, distance_m};
 
+use crate::brief::Brief;
 use crate::crew::Crew;
-use crate::draft::{Brief, Draft};
+use crate::draft::Draft;
 use crate::layout::Layout;
 use crate::pass::Role;
 use crate::roadmap::Roadmap;
 use crate::sections::{Sprayer, thinned};
-use crate::share::Stint;
 use crate::site::Site;
+use crate::stint::Stint;
 use crate::{Coverage, Job, MAX_ROUTE_POINTS, PlanError, Start, Work, division, starts};
 
 /// Zones are tried when machines wait for more than this share of the mission, or when the first
 /// of unlike machines is done before this share of it.
 const MUCH_WAITING: f64 = 0.05;
 const UNEVEN: f64 = 0.85;
+
+/// Zones put headlands across the middle of the field, so they have to be this much better.
+const ZONES_HANDICAP: f64 = 1.05;
 
 /// Plans a route for each machine. The same job always gives the same routes.
 pub fn plan(job: &Job) -> Result<Coverage, PlanError> {
@@ -51,7 +55,7 @@ fn attempt(brief: &Brief, site: &Site, active: &[usize]) -> Result<(Layout, Draf
         return bands;
     }
     match (bands, drafted(division::into_zones(brief, site, active))) {
-        (Ok(bands), Ok(zones)) if zones.1.cost_s() < bands.1.cost_s() => Ok(zones),
+        (Ok(bands), Ok(zones)) if ZONES_HANDICAP * zones.1.cost_s() < bands.1.cost_s() => Ok(zones),
         (Err(_), Ok(zones)) if zones.1.stints.len() == active.len() => Ok(zones),
         (bands, _) => bands,
     }

@@ -9,8 +9,8 @@ use crate::Machine;
 use crate::path::{between, moved, seen_from};
 use crate::raster::Raster;
 use crate::rig::Rig;
-use crate::share::Stint;
 use crate::site::Site;
+use crate::stint::Stint;
 
 /// A leg is halved until every section is sure of its state, or it is as short as this.
 const SHORTEST_LEG_M: f64 = 0.3;
@@ -93,7 +93,7 @@ impl Sprayer {
             routes[stint].area_m2 += pass.area_m2;
         }
         for (route, stint) in routes.iter_mut().zip(stints) {
-            let last = Waypoint::new(stint.end().at, stint.machine.turn_speed_mps);
+            let last = Waypoint::new(stint.end().at, stint.machine.slow_mps());
             route.waypoints.push(Waypoint { sections: vec![0; stint.machine.sections], ..last });
         }
         routes

@@ -3,10 +3,11 @@
 //! Successive parts of one tour are neighbouring blocks worked in the same direction, which is
 //! what keeps machines apart. Each begins where the one before will end.
 
-use headland_geometry::{Pose, distance_m};
-
-use crate::pass::{Pass, Role};
-use crate::roadmap::{Bystander, Roadmap};
+use crate::bystander::Bystander;
+use crate::pass::Pass;
+use crate::roadmap::Roadmap;
+use crate::ruler::{Ruler, convert, running_sum};
+use crate::stint::Stint;
 use crate::tour::Tour;
 use crate::{Machine, starts};
 
@@ -22,34 +23,6 @@ const TIDINESS: f64 = 0.015;
 
 /// How many places around the ideal one are tried for a cut, a turning radius apart.
 const CUT_SHIFTS: u32 = 40;
-
-/// What one machine drives.
-#[derive(Debug, Clone)]
-pub struct Stint {
-    /// Its index in the job.
-    pub index: usize,
-    pub machine: Machine,
-    /// Never empty.
-    pub passes: Vec<Pass>,
-}
-
-impl Stint {
-    pub fn duration_s(&self) -> f64 {
-        self.passes.iter().map(|pass| pass.duration_s(&self.machine)).sum()
-    }
-
-    pub fn length_m(&self) -> f64 {
-        self.passes.iter().map(|pass| pass.path.length_m()).sum()
-    }
-
-    pub fn start(&self) -> Pose {
-        self.passes.first().map(|pass| pass.path.start()).unwrap_or_default()
-    }
-
-    pub fn end(&self) -> Pose {
-        self.passes.last().map(|pass| pass.path.end()).unwrap_or_default()
-    }
-}
 
 type Member = (usize, Machine);
 
@@ -184,10 +157,12 @@ fn cut(
                 |it: &Bystander| it.outline.is_within(&outline(along_m), it.room_m + rig.radius_m);
             next.start.is_some() || !taken.iter().any(is_near)
         };
+        // One that comes from a start of its own needs room to turn in.
+        let suits = |pose| next.start.is_none() || roadmap.crew().ground.can_turn(pose);
         let shifts_m =
             (0..CUT_SHIFTS).map(|it| f64::from(it / 2) * (1.0 - f64::from(it % 2) * 2.0));
         let mut options_m =
-            shifts_m.map(|it| ruler.snapped_m(end_m + it * rig.radius_m, stub_m, roadmap));
+            shifts_m.map(|it| ruler.snapped_m(end_m + it * rig.radius_m, stub_m, suits));
         cuts_m.push(options_m.find(is_clear).unwrap_or(end_m).max(last_m));
     }
     cuts_m.push(ruler.length_m());
@@ -196,94 +171,4 @@ fn cut(
         (!passes.is_empty()).then_some(Stint { index, machine, passes })
     };
     team.iter().zip(cuts_m.windows(2)).filter_map(stint).collect()
-}
-
-/// Distances along a whole tour.
-struct Ruler<'a> {
-    passes: &'a [Pass],
-    /// To the start of each pass, and to the end of the last.
-    along_m: Vec<f64>,
-}
-
-impl<'a> Ruler<'a> {
-    fn of(tour: &'a Tour) -> Self {
-        let along_m = running_sum(tour.passes.iter().map(|pass| pass.path.length_m()));
-        Self { passes: &tour.passes, along_m }
-    }
-
-    fn length_m(&self) -> f64 {
-        self.along_m[self.passes.len()]
-    }
-
-    fn pose_at(&self, along_m: f64) -> Pose {
-        let pass = interval(&self.along_m, along_m);
-        self.passes[pass].path.pose_at(along_m - self.along_m[pass])
-    }
-
-    /// Where a stint that begins at a distance starts, as it leaves out a first link.
-    fn work_at(&self, along_m: f64) -> Pose {
-        let pass = interval(&self.along_m, along_m);
-        match self.passes[pass].role {
-            Role::Link => self.passes[pass].path.end(),
-            _ => self.pose_at(along_m),
-        }
-    }
-
-    /// As the crow flies from a machine's start.
-    fn approach_m(&self, machine: &Machine, along_m: f64) -> f64 {
-        machine.start.map_or(0.0, |start| distance_m(start.at, self.pose_at(along_m).at))
-    }
-
-    /// Moves a cut to the end of its pass, if it would leave a stub or lies where no machine can
-    /// turn in or away.
-    fn snapped_m(&self, along_m: f64, stub_m: f64, roadmap: &Roadmap) -> f64 {
-        let crew = roadmap.crew();
-        let pass = interval(&self.along_m, along_m);
-        let (from_m, to_m) = (self.along_m[pass], self.along_m[pass + 1]);
-        let end_m = if along_m - from_m < to_m - along_m { from_m } else { to_m };
-        let is_stub = (end_m - along_m).abs() < stub_m;
-        if is_stub
-            || along_m < from_m
-            || along_m > to_m
-            || !crew.ground.can_turn(self.pose_at(along_m))
-        {
-            end_m
-        } else {
-            along_m
-        }
-    }
-
-    /// The passes between two distances, without a link at either end.
-    fn slice(&self, from_m: f64, to_m: f64) -> Vec<Pass> {
-        let part = |(pass, ends_m): (&Pass, &[f64])| {
-            let is_within = ends_m[0] > from_m && ends_m[1] < to_m;
-            let has_work =
-                pass.role != Role::Link && ends_m[1].min(to_m) - ends_m[0].max(from_m) > 0.05;
-            (is_within || has_work).then(|| pass.slice(from_m - ends_m[0], to_m - ends_m[0]))
-        };
-        self.passes.iter().zip(self.along_m.windows(2)).filter_map(part).collect()
-    }
-}
-
-fn running_sum(parts: impl Iterator<Item = f64>) -> Vec<f64> {
-    let mut sum = 0.0;
-    let sums = parts.map(|part| {
-        sum += part;
-        sum
-    });
-    std::iter::once(0.0).chain(sums).collect()
-}
-
-/// The index of the mark that begins the interval with a value in it.
-fn interval(marks: &[f64], value: f64) -> usize {
-    marks.partition_point(|&mark| mark <= value).clamp(1, marks.len() - 1) - 1
-}
-
-/// A value on one scale, read off another with the same marks.
-fn convert(value: f64, from: &[f64], to: &[f64]) -> f64 {
-    let mark = interval(from, value);
-    if value >= from[mark + 1] {
-        return to[mark + 1];
-    }
-    to[mark] + (to[mark + 1] - to[mark]) * (value - from[mark]) / (from[mark + 1] - from[mark])
 }

@@ -5,11 +5,12 @@ use std::f64::consts::TAU;
 use geo::{Buffer, MultiPolygon, Point, Polygon, unary_union};
 use headland_geometry::{Outline, Pose, Rectangle};
 
+use crate::bystander::Bystander;
 use crate::crew::Crew;
 use crate::ground::Ground;
 use crate::path::Path;
 use crate::rig::Rig;
-use crate::roadmap::{Bystander, Roadmap};
+use crate::roadmap::Roadmap;
 use crate::site::{Site, grown};
 use crate::{Job, Machine, PlanError, Start};
 

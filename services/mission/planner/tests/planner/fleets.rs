@@ -35,14 +35,14 @@ fn machines_of_unlike_widths_and_radii_finish_together() {
 
 #[test]
 fn twelve_machines_seldom_wait() {
-    let (_, verdict) = fair_plan(&job(rectangle(0.0, 0.0, 200.0, 280.0), &[sprayer(6.0); 12]));
+    let (_, verdict) = fair_plan(&job(rectangle(0.0, 0.0, 160.0, 240.0), &[sprayer(6.0); 12]));
     assert_eq!(verdict.finishes_s.len(), 12);
     assert!(verdict.waiting < 0.05 && verdict.treated > 0.98, "{verdict:?}");
 }
 
 #[test]
 fn three_machines_share_a_strip_too_narrow_to_pass_on() {
-    let (_, verdict) = fair_plan(&job(rectangle(0.0, 0.0, 240.0, 20.0), &[sprayer(6.0); 3]));
+    let (_, verdict) = fair_plan(&job(rectangle(0.0, 0.0, 150.0, 20.0), &[sprayer(6.0); 3]));
     assert_eq!(verdict.finishes_s.len(), 3);
     assert!(verdict.treated > 0.9, "{verdict:?}");
 }

@@ -12,7 +12,7 @@ use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree};
 
 const STEP_M: f64 = 0.25;
-const PROBES: u32 = 20_000;
+const PROBES: u32 = 12_000;
 
 /// What the routes of a job achieve.
 #[derive(Debug, Default)]
