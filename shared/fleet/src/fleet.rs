@@ -167,7 +167,8 @@ impl Fleet {
             }
             (Message::Plan(plan), Some(mission)) if *plan == mission.plan => return None,
             (Message::Route(vehicle, route), Some(mission))
-                if mission.index_of(vehicle).is_some_and(|index| {
+                // The next mission may keep a route of this one.
+                if self.briefing.plan.is_none() && mission.index_of(vehicle).is_some_and(|index| {
                     mission.members[index].vehicle.route.as_ref() == Some(&route.id)
                 }) =>
             {

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use headland_geometry::{Frame, Kinks, Outline, Pose, Route, wrap_rad};
+use headland_geometry::{Frame, Kinks, Outline, Pose, Route, distance_m, wrap_rad};
 use headland_protocol::{Fix, Id, Limits, Telemetry, Vehicle, VehicleState};
 use headland_service::Instant;
 
@@ -205,7 +205,9 @@ impl Member {
             (leg.reverse, course.route.pose_at(track.along_m).yaw_rad, track.off_m)
         });
         let is_opposite = |yaw_rad: f64| wrap_rad(pose.yaw_rad - yaw_rad).abs() > 0.8 * PI;
-        let is_sudden = now.since_s(seen.heard) < HALF_TURN_S && is_opposite(seen.pose.yaw_rad);
+        let is_sudden = now.since_s(seen.heard) < HALF_TURN_S
+            && distance_m(seen.pose.at, pose.at) < MAX_REVERSE_MPS * HALF_TURN_S
+            && is_opposite(seen.pose.yaw_rad);
         match on_route.filter(|&(_, _, off_m)| off_m < 1.0) {
             Some((true, yaw_rad, _)) => is_opposite(yaw_rad),
             // The heading that agrees with a forward leg ends any earlier mistake.

@@ -53,6 +53,8 @@ struct Last {
     time_ms: i64,
     heard: Instant,
     speed_mps: f64,
+    /// How far a poor fix may have led `along_m` astray. That outlasts the poor fix.
+    doubt_m: f64,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -92,11 +94,14 @@ impl Tracker {
             Some(last) => self.advance(course, top_speed_mps, last, seen),
             None => self.begin(course, seen),
         };
+        let lag_m = (track.seen_m - track.along_m).abs();
+        let doubt_m = self.last.map_or(0.0, |last| last.doubt_m.min(lag_m)).max(seen.error_m);
         self.last = Some(Last {
             track,
             time_ms: fix_ms(seen),
             heard: seen.heard,
             speed_mps: seen.speed_mps(),
+            doubt_m,
         });
         track
     }
@@ -129,7 +134,7 @@ impl Tracker {
         let give_m = 0.03 + 0.15 * speed_mps * elapsed_s + unseen_m;
 
         let slack_m = course.kinks.slack_m(expected_m) + seen.error_m;
-        let wide_m = WINDOW_M + 2.0 * slack_m;
+        let wide_m = WINDOW_M + 2.0 * slack_m.max(last.doubt_m);
         let window =
             (expected_m - give_m).max(last.track.along_m) - wide_m..=expected_m + give_m + wide_m;
         let place = course.route.locate(seen.pose, window, expected_m);

@@ -32,6 +32,7 @@ fn the_mission_is_completed_when_the_last_vehicle_finishes_and_until_the_next_mi
     assert!(rig.wait(3).standing().is_empty());
     assert_eq!(rig.say(finish("t3")).standing(), ["mission-completed/m"]);
     rig.status.phase = Phase::Completed;
+    rig.wait(1);
     assert_eq!(rig.say(progress("t1", "r", 50.0)).wait(20).standing(), ["mission-completed/m"]);
     assert!(rig.next_mission().standing().is_empty());
 }

@@ -41,7 +41,7 @@ fn each_source_has_its_own_alarm_which_ends_when_it_is_fresh_or_gone() {
         });
     };
     ages(&mut rig, &[("imu", 1001.0), ("lidar", 5000.0), ("radar", 1000.0)]);
-    assert_eq!(rig.run_to(3.0).standing(), ["service-disruption/imu", "service-disruption/lidar"]);
+    assert_eq!(rig.run_to(3.0).standing(), ["service-disruption/lidar", "service-disruption/imu"]);
     ages(&mut rig, &[("imu", 20.0)]);
     assert!(rig.run_to(4.0).standing().is_empty());
 }

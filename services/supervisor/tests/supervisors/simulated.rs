@@ -67,7 +67,8 @@ fn each_fault_raises_its_own_alarm_alone_within_3_s_and_clears() {
         for seed in 0..4 {
             let faults = vec![fault(at_s, 12.0, mishap.clone())];
             let mut rig = Rig::simulated(routes::straight(), seed, faults, |_| {});
-            assert_eq!(rig.run_to(150.0).raised(), [name], "{mishap:?}: {:#?}", rig.episodes);
+            rig.run_to(150.0);
+            assert_eq!(rig.raised(), [name], "{mishap:?}: {:#?}", rig.episodes);
             let episode = &rig.episodes[0];
             assert_eq!(episode.worst, severity, "{mishap:?}");
             assert!((at_s..at_s + 3.0).contains(&episode.raised_s), "{episode:?}");

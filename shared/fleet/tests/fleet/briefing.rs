@@ -67,3 +67,14 @@ fn reports_that_are_retained_from_strangers_or_from_another_continent_are_no_sig
     assert!(rig.member().seen.is_none());
     assert_eq!(rig.out.dropped(), 2);
 }
+
+#[test]
+fn the_next_mission_may_keep_a_route_of_this_one() {
+    let mut rig = Rig::new(straight());
+    let [_, route, _] = briefing("m", &straight());
+    let mut plan = rig.fleet.mission().unwrap().plan.clone();
+    plan.mission = "next".into();
+    rig.hear(&Message::Status(Status::planned(&plan)));
+    rig.hear(&Message::Plan(plan));
+    assert_eq!(rig.hear(&route), Some(News::Mission));
+}

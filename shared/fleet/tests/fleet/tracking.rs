@@ -123,3 +123,18 @@ fn one_first_heard_on_ground_that_it_covers_twice_has_a_rival_place_until_it_has
     assert!(rig.member().has_finished());
     assert_eq!(rig.member().rival_m(), None);
 }
+
+#[test]
+fn a_vehicle_is_on_its_route_as_soon_as_a_poor_fix_that_misplaced_it_has_gone() {
+    for jump_m in [-5.0, 5.0] {
+        let mut rig = Rig::new(straight());
+        rig.drive(0.0, 10.0);
+        for along_m in (40..240).map(|step| f64::from(step) / 4.0) {
+            let track = match along_m < 40.0 {
+                true => rig.step(along_m + jump_m, |report| report.fix = Some(Fix::Single)),
+                false => rig.step(along_m, |_| {}),
+            };
+            assert!(track.off_m < 0.01 && track.leapt_m.is_none(), "{along_m}: {track:?}");
+        }
+    }
+}
