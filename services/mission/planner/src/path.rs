@@ -63,6 +63,16 @@ impl Path {
         self.poses.len() > 2 && distance_m(self.start().at, self.end().at) < 2.0 * SAME_PLACE_M
     }
 
+    /// Whether no bend is tighter than a radius, beyond the rounding where two paths were joined.
+    pub fn suits_radius(&self, radius_m: f64) -> bool {
+        let mut owed_m = 0.0_f64;
+        self.legs().all(|(from, to)| {
+            let needed_m = radius_m * wrap_rad(to.yaw_rad - from.yaw_rad).abs();
+            owed_m = (owed_m + needed_m - distance_m(from.at, to.at)).max(0.0);
+            owed_m < 2.0 * SAME_PLACE_M
+        })
+    }
+
     /// Each two neighbouring poses.
     pub fn legs(&self) -> impl Iterator<Item = (Pose, Pose)> {
         self.poses.windows(2).map(|ends| (ends[0], ends[1]))

@@ -92,8 +92,13 @@ impl Roadmap<'_> {
 
     fn is_open(&self, step: &Step, past: &[Bystander]) -> bool {
         let Crew { ground, rig, .. } = self.crew;
-        let fits = || {
-            step.curve.map_or_else(|| ground.admits_path(&self.path(step)), |it| ground.admits(&it))
+        let fits = || match step.curve {
+            Some(curve) => ground.admits(&curve),
+            // The lane may be that of a nimbler crew.
+            None => {
+                let path = self.path(step);
+                path.suits_radius(rig.radius_m) && ground.admits_path(&path)
+            }
         };
         step.fits.map_or_else(fits, |known| *known.get_or_init(fits))
             && past.iter().all(|other| other.lets_pass(&self.path(step), rig))

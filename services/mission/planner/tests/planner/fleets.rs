@@ -34,6 +34,16 @@ fn machines_of_unlike_widths_and_radii_finish_together() {
 }
 
 #[test]
+fn a_wide_turner_does_not_follow_the_tracks_of_a_nimble_one() {
+    let nimble = Machine { turn_radius_m: 1.0, ..sprayer(4.0) };
+    let wide = Machine { turn_radius_m: 7.0, ..standing_at(20.0, 4.0, Some(0.0)) };
+    let corners =
+        [(0.0, 0.0), (130.0, 0.0), (130.0, 130.0), (70.0, 130.0), (70.0, 50.0), (0.0, 50.0)];
+    let (_, verdict) = fair_plan(&job(polygon(&corners), &[nimble, wide]));
+    assert_eq!(verdict.finishes_s.len(), 2);
+}
+
+#[test]
 fn twelve_machines_seldom_wait() {
     let (_, verdict) = fair_plan(&job(rectangle(0.0, 0.0, 160.0, 240.0), &[sprayer(6.0); 12]));
     assert_eq!(verdict.finishes_s.len(), 12);

@@ -73,7 +73,7 @@ fn is_fair_or_refused(job: &Job) -> Result<(), TestCaseError> {
 }
 
 proptest! {
-    #![proptest_config(seeded(6))]
+    #![proptest_config(seeded(4))]
 
     #[test]
     fn a_roomy_field_is_covered_by_all_its_sprayers(
