@@ -140,15 +140,18 @@ impl Member {
         let Some((course, seen)) = self.course.as_ref().zip(self.seen.as_ref()) else {
             return false;
         };
+        let doubt_m = seen.error_m - self.vehicle.position_error_m;
         let near_m = match seen.report.state {
             VehicleState::Finished => 1.0 + END_M + seen.error_m,
+            // A poor fix may put a robot at the end that has metres to go.
+            _ if self.vehicle.is_commanded() && doubt_m > END_M => return false,
             _ => END_M,
         };
         let length_m = course.route.length_m();
         let slack_m = course.kinks.slack_m(length_m);
         seen.report.is_standing()
             && seen.track.is_some_and(|track| {
-                length_m - track.along_m <= near_m + slack_m
+                length_m - track.along_m.min(track.seen_m) <= near_m + slack_m
                     && track.off_m <= 2.0 + near_m + slack_m
             })
     }

@@ -138,3 +138,15 @@ fn a_vehicle_is_on_its_route_as_soon_as_a_poor_fix_that_misplaced_it_has_gone() 
         }
     }
 }
+
+#[test]
+fn a_poor_fix_that_puts_a_robot_at_the_end_does_not_finish_its_route() {
+    let mut rig = Rig::new(straight());
+    rig.drive(0.0, 97.0);
+    for (seen_m, fix) in [(100.0, Fix::Single), (97.0, Fix::RtkFixed)] {
+        for _ in 0..100 {
+            rig.step(seen_m, |report| (report.speed_mps, report.fix) = (0.0, Some(fix)));
+            assert!(!rig.member().has_finished());
+        }
+    }
+}
