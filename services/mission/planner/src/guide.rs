@@ -8,6 +8,9 @@ use crate::path::{Path, about_face, yaw_rad};
 use crate::raster::{Raster, Span, merged};
 use crate::rig::Rig;
 
+/// Outside a tight bend, the points of a shifted guide spread too far apart to draw a curve.
+const MAX_CORNER_RAD: f64 = 0.14;
+
 /// The length over which what a pass would gain is measured.
 const GAIN_STEP_M: f64 = 1.0;
 
@@ -75,7 +78,7 @@ impl Guide {
             let [before, at, after] = [count - 1, 0, 1].map(|by| poses[(index + by) % count]);
             let turned_rad = wrap_rad(yaw_rad(at.at, after.at) - yaw_rad(before.at, at.at)).abs();
             let length_m = (distance_m(before.at, at.at) + distance_m(at.at, after.at)) / 2.0;
-            turned_rad * crew.rig.radius_m <= length_m && crew.ground.fits(at)
+            turned_rad <= MAX_CORNER_RAD.min(length_m / crew.rig.radius_m) && crew.ground.fits(at)
         };
         let mut flagged: Vec<_> = (0..count).map(|it| (poses[it], is_drivable(it))).collect();
         let Some(first_flaw) = flagged.iter().position(|(_, is_drivable)| !is_drivable) else {

@@ -69,7 +69,7 @@ impl Path {
         self.legs().all(|(from, to)| {
             let needed_m = radius_m * wrap_rad(to.yaw_rad - from.yaw_rad).abs();
             owed_m = (owed_m + needed_m - distance_m(from.at, to.at)).max(0.0);
-            owed_m < 2.0 * SAME_PLACE_M
+            owed_m < SAME_PLACE_M / 2.0
         })
     }
 

@@ -22,6 +22,9 @@ use crate::rig::Rig;
 /// How many of the nearest stops are tried for joining and leaving the lanes.
 const RAMPS: usize = 40;
 
+/// A narrow machine that turns widely has a great many lanes within reach. It tries a sample.
+const MAX_HOPS: usize = 96;
+
 /// What a drive off the lanes counts as. Beyond the length of a turn it crushes crop.
 pub fn off_lane_cost_m(length_m: f64, rig: &Rig) -> f64 {
     let turn_m = 8.0 * rig.radius_m + rig.swath_m;
@@ -120,17 +123,19 @@ impl<'a> Roadmap<'a> {
         let rig = &self.crew.rig;
         let within_m = 2.0 * Self::spacing_m(rig) + rig.swath_m / 2.0;
         let hop = |to: usize| {
-            let other = Some(&self.stops[to]).filter(|other| other.is_junction)?;
-            let curve = *Curve::between(stop.pose, other.pose, rig.radius_m).first()?;
-            (curve.turning_m() < 6.0 * rig.radius_m).then(|| Hop {
-                to,
-                curve,
-                fits: OnceCell::new(),
-            })
+            let curve = *Curve::between(stop.pose, self.stops[to].pose, rig.radius_m).first()?;
+            let fits = OnceCell::new();
+            (curve.turning_m() < 6.0 * rig.radius_m).then_some(Hop { to, curve, fits })
         };
+        if !stop.is_junction {
+            return &[];
+        }
         stop.hops.get_or_init(|| {
             let near = self.index.locate_within_distance(stop.pose.at.into(), within_m.powi(2));
-            near.take_while(|_| stop.is_junction).filter_map(|entry| hop(entry.data)).collect()
+            let near: Vec<usize> =
+                near.map(|entry| entry.data).filter(|&it| self.stops[it].is_junction).collect();
+            let stride = near.len().div_ceil(MAX_HOPS).max(1);
+            near.into_iter().step_by(stride).filter_map(hop).collect()
         })
     }
 }
