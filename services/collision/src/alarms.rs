@@ -67,7 +67,7 @@ impl Voice<'_> {
             }
             WaitCause::Predicted => (
                 if risk(in_s) == Risk::High { Severity::Critical } else { Severity::Warning },
-                format!("{id} would meet {name} in {in_s:.0} s at {place}, and is paused"),
+                format!("{id} would meet {name} in {:.0} s at {place}, and is paused", in_s.ceil()),
             ),
             _ => (Severity::Warning, format!("{id} stops short of {name} at {place}")),
         };

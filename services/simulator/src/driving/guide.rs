@@ -15,6 +15,9 @@ const IN_LINE_M: f64 = 0.002;
 /// How far a rounding cuts a corner that it need not cut.
 const GENTLE_CUT_M: f64 = 0.02;
 
+/// A corner that would be cut by more than this is turned late, by up to as much.
+const DEEP_CUT_M: f64 = 0.85;
+
 /// Roundings are this much wider than full lock, which leaves some steering for corrections.
 const STEERING_RESERVE: f64 = 1.08;
 
@@ -81,7 +84,8 @@ impl Guide {
     pub fn to_guide_m(&self, along_m: f64) -> f64 {
         let index = self.pieces.partition_point(|piece| piece.along_m <= along_m);
         let piece = &self.pieces[index.saturating_sub(1)];
-        piece.from_m + piece.to_into_m(along_m)
+        // One that turns late is outside the rounding, and so further along its leg.
+        piece.from_m + piece.to_into_m(along_m) * (1.0 - piece.late_m / piece.length_m).max(0.0)
     }
 
     /// The direction of travel at a place near a piece, in that piece's gear.
@@ -171,6 +175,12 @@ impl Corner {
         Self { turn_rad, tangent_m: smooth_m.max(radii * turn_radius_m) }
     }
 
+    /// Turning late trades some of a deep cut for an overshoot, so that neither is as large.
+    fn late_m(self) -> f64 {
+        let cut_m = self.tangent_m * (self.turn_rad.abs() / 4.0).tan();
+        (2.0 * (cut_m - DEEP_CUT_M)).clamp(0.0, DEEP_CUT_M)
+    }
+
     /// The curvature and the length of half of the rounding.
     fn half(self) -> (f64, f64) {
         if self.tangent_m == 0.0 {
@@ -191,6 +201,7 @@ impl Leg {
             length_m,
             reverse: self.reverse,
             skew_rad: 0.0,
+            late_m: 0.0,
             along_m: self.along_m + into_m,
             from_m: 0.0,
             halt_m: 0.0,
@@ -204,8 +215,11 @@ impl Leg {
         let leaving = Piece { start, curvature_per_m, length_m, skew_rad, along_m, ..line };
 
         let (curvature_per_m, length_m) = to.half();
-        let entering =
-            Piece { curvature_per_m, ..straight(self.length_m - to.tangent_m, length_m) };
+        let entering = Piece {
+            curvature_per_m,
+            late_m: to.late_m(),
+            ..straight(self.length_m - to.tangent_m, length_m)
+        };
         [leaving, line, entering].into_iter().filter(|piece| piece.length_m > 1e-9)
     }
 }

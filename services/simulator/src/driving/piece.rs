@@ -13,6 +13,8 @@ pub struct Piece {
     pub reverse: bool,
     /// The angle between its start and its leg.
     pub skew_rad: f64,
+    /// For so long into it, the vehicle holds its course instead of turning.
+    pub late_m: f64,
     /// Where its start lies abeam of the route.
     pub along_m: f64,
     /// The length of all earlier pieces.

@@ -28,6 +28,10 @@ impl Line {
     pub fn of(guide: &Guide, index: usize, guide_m: f64, stride_m: f64, radius_m: f64) -> Self {
         let piece = guide.piece(index);
         let into_m = (guide_m - piece.from_m).clamp(0.0, piece.length_m);
+        if into_m < piece.late_m {
+            let direction_rad = piece.start.yaw_rad;
+            return Self { piece_rad: direction_rad, direction_rad, curvature_per_m: 0.0 };
+        }
         let (midway_m, reach_m) =
             (piece.from_m + into_m + stride_m / 2.0, PREVIEW_RADII * radius_m);
         let [behind, midway, ahead] =
