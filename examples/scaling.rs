@@ -40,7 +40,7 @@ fn record(size: u32) -> Result<Recording> {
         let [x, y] = [number / 4 % columns, number / 4 / columns].map(|it| f64::from(it) * PLOT_M);
         let lane = 15.0 + 10.0 * f64::from(number / 2 % 2);
         let ends = [0.0, 40.0]
-            .map(|m| if number % 2 == 0 { (x + lane, y + m) } else { (x + m, y + lane) });
+            .map(|m| if number.is_multiple_of(2) { (x + lane, y + m) } else { (x + m, y + lane) });
         let work_speed_mps = random.random_range(3.0..4.5) / 3.6;
         let vehicle = Vehicle { work_speed_mps, ..Vehicle::tractor(format!("t{number}").parse()?) };
         Ok((vehicle, Some(Route::through(ends, work_speed_mps)?)))

@@ -14,7 +14,7 @@ struct Life {
 #[derive(Debug, Default)]
 pub(super) struct Outages {
     lives: [Life; 2],
-    /// Of recovery: its clock, the furthest ahead that it has been, and whether its disk has failed.
+    /// Of recovery: its clock, the furthest ahead that it has been, and whether state was lost.
     clock_s: f64,
     latest_clock_s: f64,
     has_lost_state: bool,
