@@ -23,8 +23,8 @@ const SPECK_M2: f64 = 0.01;
 const OPEN_SHARE: f64 = 0.55;
 const CLOSE_SHARE: f64 = 0.4;
 
-/// How far ahead of and beside a section a weed opens it: valves and steering are not exact.
-const WEED_LEAD_M: f64 = 0.15;
+/// How long before and how far beside a section a weed opens it: valves and steering are not exact.
+const WEED_LEAD_S: f64 = 0.2;
 const WEED_BESIDE_M: f64 = 0.05;
 
 /// The state of the ground as the passes go over it.
@@ -151,8 +151,9 @@ impl Sprayer {
         let Some((weeds, left)) = &self.weeds else {
             return (is_short || is_all_dry || dry.inside_m2 < SPECK_M2).then_some(is_dry);
         };
-        let [before, after] = [(from, -WEED_LEAD_M), (to, WEED_LEAD_M)]
-            .map(|(pose, ahead_m)| moved(pose, ahead_m, 0.0));
+        let lead_m = WEED_LEAD_S * boom.machine.work_speed_mps;
+        let [before, after] =
+            [(from, -lead_m), (to, lead_m)].map(|(pose, ahead_m)| moved(pose, ahead_m, 0.0));
         let around = [left_m + WEED_BESIDE_M, right_m - WEED_BESIDE_M];
         let near = weeds.overlap(boom.rig.strip(before, after, around));
         if near.inside_m2 <= 0.0 {
