@@ -117,7 +117,8 @@ fn outset(plots: &[Plot], style: Style) -> Pose {
 /// The plot whose turn it is, and the nearest way into it.
 fn nearest(plots: &[Plot], from: Pose, rig: &Rig, style: Style) -> Option<(usize, Entry)> {
     // Short laps, around obstacles, and touch-ups are done in passing.
-    let is_headland = |plot: &Plot| matches!(plot, Plot::Lap(lap) if lap.forth.path.length_m() > 25.0 * rig.circle_m());
+    let is_long = |lap: &Strip| lap.forth.path.length_m() > 25.0 * rig.circle_m();
+    let is_headland = |plot: &Plot| matches!(plot, Plot::Lap(lap) if is_long(lap));
     let is_land = |plot: &Plot| plot.strips().len() > 1;
     let (has_headland, has_land) = (plots.iter().any(is_headland), plots.iter().any(is_land));
     let is_due = |plot: &Plot| match style.headland_first {
