@@ -10,6 +10,8 @@ use headland_protocol::{ServiceId, Site};
 use headland_recovery::{Parting, Strategies};
 use headland_service::Blueprint;
 
+use crate::commands::note;
+
 /// The tables that a user can edit.
 #[derive(Debug, Clone)]
 pub struct Tables {
@@ -31,6 +33,7 @@ impl Tables {
         };
         let (strategies, policy) = (read(Self::RECOVERY)?, read(Self::POLICY)?);
         if let Some(folder) = folder {
+            ensure!(folder.is_dir(), "--configs {}: there is no such folder", folder.display());
             ensure!(
                 strategies.is_some() || policy.is_some(),
                 "{}: neither {} nor {} is in this folder",
@@ -39,7 +42,7 @@ impl Tables {
                 Self::POLICY
             );
         }
-        Ok(Self {
+        let tables = Self {
             strategies: match strategies {
                 Some((text, path)) => Strategies::parse(&text, &path)?,
                 None => Strategies::parse(Strategies::DEFAULT, Path::new(Self::RECOVERY))
@@ -49,7 +52,26 @@ impl Tables {
                 Some((text, path)) => Policy::parse(&text, &path)?,
                 None => Policy::default(),
             },
-        })
+        };
+        if folder.is_some() {
+            tables.warn_of_slips();
+        }
+        Ok(tables)
+    }
+
+    fn warn_of_slips(&self) {
+        let warn = |text: String| note(format_args!("warning: {}: {text}", Self::RECOVERY));
+        for (named, known) in self.strategies.suspect_codes() {
+            warn(format!("Headland raises no {named:?}; did you mean {known:?}?"));
+        }
+        let recording = Some(Destination::Folder(Default::default()));
+        let station = Station { recording, ..Station::new(Site::default(), self.clone(), None) };
+        let services = station.blueprints();
+        for name in self.strategies.needs() {
+            if !services.iter().any(|service| service.id.to_string() == *name) {
+                warn(format!("{name:?} is no built-in service; nothing moves until it runs"));
+            }
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, anyhow};
 use headland_mission::Select;
 
-use super::{Outcome, say};
+use super::{Outcome, note, say};
 
 #[derive(Debug, clap::Args)]
 pub struct Init {
@@ -25,6 +25,7 @@ pub struct Init {
 
 impl Init {
     pub fn run(self) -> Result<Outcome> {
+        let is_chosen = self.select.is_some();
         let select = self.select.map(|it| it.parse().map_or(Select::Name(it), Select::Number));
         let text = headland_mission::init(&self.field, &self.out, select.as_ref(), self.tractors)?;
         let path = self.out.display();
@@ -34,6 +35,11 @@ impl Init {
                 _ => anyhow!("{path}: {cause}"),
             })?;
         file.write_all(text.as_bytes()).with_context(|| path.to_string())?;
+        if !is_chosen && text.lines().any(|line| line.starts_with("select")) {
+            note(
+                "warning: the file holds several fields; the mission takes the largest, and lists the rest",
+            );
+        }
         say(format_args!(
             "Wrote {path}. Put in your own machines' figures, then:\n  \
              headland plan {path} --out out       the routes, and a picture\n  \

@@ -24,8 +24,13 @@ pub fn signalled() -> Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
     let mut interrupt = signal(SignalKind::interrupt())?;
     let mut terminate = signal(SignalKind::terminate())?;
+    // Closing the terminal stops the vehicles too; under `nohup` there is none to close.
+    let is_on_terminal = std::io::IsTerminal::is_terminal(&std::io::stderr());
+    let kind = if is_on_terminal { SignalKind::hangup() } else { SignalKind::terminate() };
+    let mut hangup = signal(kind)?;
     Ok(async move {
         tokio::select! {
+            _ = hangup.recv() => {}
             _ = interrupt.recv() => {}
             _ = terminate.recv() => {}
         }

@@ -18,7 +18,7 @@ pub mod watch;
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use headland_mission::{Mission, Planned};
 use headland_service::Random;
 use rand::SeedableRng;
@@ -46,7 +46,16 @@ fn warn(warnings: &[String]) {
 }
 
 fn load(path: &std::path::Path) -> Result<Mission> {
-    let mission = Mission::load(path)?;
+    let mission = Mission::load(path).map_err(|error| {
+        let is_toml = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("toml"));
+        match !is_toml && headland_formats::read_fields(path).is_ok() {
+            true => anyhow!(
+                "{} is a field, not a mission; `headland init` makes one of it",
+                path.display()
+            ),
+            false => error.into(),
+        }
+    })?;
     warn(mission.warnings());
     Ok(mission)
 }

@@ -94,10 +94,16 @@ async fn send(mut client: Client, site: &Site, mut request: Request) -> Result<O
     }
     client.publish(site, &Message::Request(request.clone()));
     listen(&mut client, site, &request, &mut overview, ANSWER).await;
+    if overview.plan.is_some() {
+        listen(&mut client, site, &request, &mut overview, HOLDS).await;
+    }
     client.close().await?;
 
     match (&overview.plan, &request.vehicle) {
-        (None, _) => note(format_args!("warning: no mission is published for the site {}", site.0)),
+        (None, _) => note(format_args!(
+            "warning: the request was sent, but the site {} has no mission to act on it",
+            site.0
+        )),
         (Some(_), Some(vehicle)) => {
             let known: Vec<_> = overview.rows.keys().take(20).map(VehicleId::as_str).collect();
             let known = known.join(", ");
@@ -108,7 +114,14 @@ async fn send(mut client: Client, site: &Site, mut request: Request) -> Result<O
         }
         _ => {}
     }
-    say("Sent.")?;
+    use RequestAction::{Creep, Pause, Resume, Stop};
+    if overview.plan.is_some()
+        && matches!(request.action, Pause | Stop | Resume | Creep)
+        && rows(&overview, &request).all(|(_, row)| row.unit.is_none())
+    {
+        let cause = "Recovery does not answer, so the request has had no effect, and is not kept.";
+        return Ok(Outcome::Incomplete(cause.into()));
+    }
     for (id, unit) in
         rows(&overview, &request).filter_map(|(id, row)| Some((id, row.unit.as_ref()?)))
     {

@@ -16,7 +16,7 @@ use serde_json::{Map, Value, json};
 use super::tracks::Tracks;
 use super::{Outcome, load, note, plan, say};
 use crate::cli::Common;
-use crate::view::{outcome_of, summary};
+use crate::view::{outcome_of, printable, summary};
 use crate::{Ending, Journal, Rehearsal, Station, Tables};
 
 /// Of `summary.json`.
@@ -93,6 +93,7 @@ fn simulate(mission: &Path, out: &Path, seed: u64, settings: Settings) -> Result
     written.and_then(|()| alarms.flush()).with_context(|| place("alarms.jsonl"))?;
     report["seed"] = json!(seed);
     report["alarms"] = json!(journal.raised());
+    report["faults"] = json!(journal.faults());
     report["field"] = json!(figures.field);
     writeln!(create("summary.json")?, "{report:#}").with_context(|| place("summary.json"))?;
     if journal.raised().contains_key(code::RECORDING_FAILED) {
@@ -100,9 +101,10 @@ fn simulate(mission: &Path, out: &Path, seed: u64, settings: Settings) -> Result
     }
 
     say(format_args!("{text} (simulated)"))?;
-    let counts: Vec<_> = journal.raised().iter().map(|(code, n)| format!("{n} {code}")).collect();
+    let counts: Vec<_> =
+        journal.faults().iter().map(|(code, n)| format!("{n} {}", printable(code))).collect();
     say(format_args!(
-        "Alarms: {}",
+        "Fault alarms: {}",
         if counts.is_empty() { "none".into() } else { counts.join(", ") }
     ))?;
     note(format_args!("Wrote the tracks, alarms, summary and recording to {}", out.display()));

@@ -7,13 +7,14 @@ use anyhow::{Result, anyhow, bail};
 use headland_broker::Broker;
 use headland_logger::Destination;
 use headland_mission::{Planned, Previous};
-use headland_protocol::{Filter, Link, Packet, ServiceId, Site};
+use headland_protocol::{Filter, Link, Packet, Phase, ServiceId, Site};
 use headland_runtime::{Client, Running, Settings, Store, clock};
 use headland_service::{Blueprint, Duration};
 use serde::Serialize;
 
 use super::{Outcome, live, load, note, plan, say};
 use crate::cli::Common;
+use crate::overview::Overview;
 use crate::station::{check_name, is_named};
 use crate::view::{View, outcome_of, summary};
 use crate::{Station, Tables};
@@ -65,7 +66,11 @@ pub fn choose(mission: &Path, store: &Store, fresh: bool) -> Result<(Planned, bo
     match previous.filter(|previous| !previous.phase().is_over()) {
         None => Ok((plan(&mission, clock::entropy())?, false)),
         Some(previous) if previous.fingerprint() == mission.fingerprint() => {
-            note(format_args!("Carrying on from {file}"));
+            let moves = match previous.phase() {
+                Phase::Running => ". It is running: vehicles that nothing holds will drive on",
+                _ => "",
+            };
+            note(format_args!("Carrying on from {file}{moves}"));
             Ok((previous.planned().clone(), true))
         }
         Some(previous) => {
@@ -149,7 +154,7 @@ impl Up {
             }
         };
 
-        let outcome = failure.map_or_else(|| outcome_of(view.overview()), Outcome::Incomplete);
+        let outcome = failure.map_or_else(|| parting(view.overview()), Outcome::Incomplete);
         let text = summary(view.overview(), clock::now());
         wind_down(services, &mut client, &mut view, site).await;
         view.close(clock::now());
@@ -159,6 +164,16 @@ impl Up {
         }
         say(text)?;
         Ok(outcome)
+    }
+}
+
+fn parting(overview: &Overview) -> Outcome {
+    match overview.phase {
+        Some(Phase::Running) => Outcome::Incomplete(
+            "The vehicles were told to stop. `headland up` with --start carries on from here."
+                .into(),
+        ),
+        _ => outcome_of(overview),
     }
 }
 
@@ -187,6 +202,8 @@ async fn wind_down(mut services: Vec<Running>, client: &mut Client, view: &mut V
         services.extract_if(.., |service| is_named(service.id(), name)).collect()
     };
     let (simulator, logger) = (take("simulator"), take("logger"));
+    // Those that would tell of the others' going leave with the first.
+    live::stop(["recovery", "aggregator", "notifier"].into_iter().flat_map(&mut take)).await;
     live::stop(services).await;
     let braking = async {
         let mut frames = tokio::time::interval(FRAME);

@@ -5,6 +5,7 @@ mod screen;
 mod words;
 
 use std::io::IsTerminal;
+use std::path::PathBuf;
 
 use anyhow::Result;
 use headland_protocol::{Filter, Message, Phase};
@@ -25,17 +26,20 @@ pub struct View {
     progress: Every,
     opened: Option<Instant>,
     has_hinted: bool,
+    /// The file that the log goes to, until there has been cause to point at it.
+    unmentioned_log: Option<PathBuf>,
 }
 
 impl View {
     /// What it needs to hear.
-    pub const FILTERS: [Filter; 6] = [
+    pub const FILTERS: [Filter; 7] = [
         Filter::Plan,
         Filter::Status,
         Filter::Telemetry,
         Filter::Units,
         Filter::Progress,
         Filter::Notifications,
+        Filter::Health,
     ];
 
     /// Also begins logging: to a file in the data folder where a screen would be spoilt by it.
@@ -44,8 +48,9 @@ impl View {
         let has_screen =
             std::io::stderr().is_terminal() && std::io::stdout().is_terminal() && !is_dumb;
         note(format_args!("Headland is up: {caption}. Ctrl-C stops the vehicles."));
+        let log = settings.data.join("headland.log");
         match has_screen {
-            true => init_tracing_to(&settings.log, &settings.data.join("headland.log"))?,
+            true => init_tracing_to(&settings.log, &log)?,
             false => init_tracing(&settings.log)?,
         }
         let screen = has_screen.then(|| Screen::new(caption));
@@ -55,6 +60,7 @@ impl View {
             progress: Every::millis(30_000),
             opened: None,
             has_hinted: false,
+            unmentioned_log: has_screen.then_some(log),
         })
     }
 
@@ -67,6 +73,11 @@ impl View {
         self.overview.hear(now, message);
         let news = match (message, self.overview.phase) {
             (Message::Notification(notice), _) => Some(words::notice(notice)),
+            // Off a terminal, the log itself is in view.
+            (Message::Health(_, health), _) if health.up && health.dropped > 0 => {
+                let log = self.unmentioned_log.take();
+                log.map(|log| format!("messages are being rejected; {} says why", log.display()))
+            }
             (_, Some(new)) if phase != Some(new) && new != Phase::Planned => {
                 Some(format!("the mission is {}", new.name()))
             }

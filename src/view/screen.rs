@@ -70,7 +70,10 @@ impl Screen {
     fn lines(&self, overview: &Overview, now: Instant) -> Vec<String> {
         let size = terminal::size().ok().filter(|&(columns, rows)| columns > 0 && rows > 0);
         let (columns, rows) = size.map_or((80, 24), |(x, y)| (usize::from(x), usize::from(y)));
-        let fit = |text: &str| text.chars().take(columns - 1).collect::<String>();
+        let fit = |text: &str| match text.trim_end().chars().count() < columns {
+            true => text.trim_end().to_owned(),
+            false => text.chars().take(columns.saturating_sub(2)).chain(['…']).collect(),
+        };
         let name = overview.plan.as_ref().map_or(String::new(), |plan| printable(&plan.name));
         let phase = overview.phase.map_or("starting", |phase| phase.name());
         let title =
@@ -87,7 +90,7 @@ impl Screen {
         let width = vehicles.iter().map(|(id, _)| id.as_str().len()).max().unwrap_or(0);
         for &(id, row) in &vehicles {
             let (severity, codes) = alarms(overview, id);
-            let line = fit(&format!("{id:<width$}  {}  {codes}", figures(row, now)));
+            let line = fit(&format!("{id:<width$}  {}", figures(row, &codes, now)));
             lines.push(match severity {
                 Some(Severity::Critical) => line.with(Color::Red).bold().to_string(),
                 Some(Severity::Warning) => line.with(Color::Yellow).to_string(),
@@ -117,11 +120,11 @@ impl Drop for Screen {
 fn alarms(overview: &Overview, vehicle: &VehicleId) -> (Option<Severity>, String) {
     let notices = overview.notices.values().filter(|notice| notice.vehicles.contains(vehicle));
     let faults = notices.clone().filter(|notice| notice.severity > Severity::Info);
-    let codes: Vec<_> = faults.map(|notice| format!("[{}]", printable(&notice.code))).collect();
-    (notices.map(|notice| notice.severity).max(), codes.join(" "))
+    let codes: Vec<_> = faults.map(|notice| format!("[{}] ", printable(&notice.code))).collect();
+    (notices.map(|notice| notice.severity).max(), codes.concat())
 }
 
-fn figures(row: &Row, now: Instant) -> String {
+fn figures(row: &Row, codes: &str, now: Instant) -> String {
     let state = row.unit.as_ref().map(|unit| unit.state);
     let progress = row.progress.as_ref().map_or(" ".repeat(BAR_CHARS + 13), |progress| {
         let done_pct =
@@ -142,5 +145,5 @@ fn figures(row: &Row, now: Instant) -> String {
             format!("{:>4.1} km/h  {boom}", report.speed_mps.abs() * 3.6)
         }
     };
-    format!("{:<8}  {progress}  {doing}", state.map_or("", state_name))
+    format!("{:<8}  {progress}  {codes}{doing}", state.map_or("", state_name))
 }

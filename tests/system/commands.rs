@@ -82,8 +82,10 @@ fn bad_input_exits_with_2_and_names_the_place_and_the_cause() {
     shed.write("flat.wkt", "POLYGON ((-3.5 40.3, -3.4 40.3, -3.45 40.3, -3.5 40.3))");
     shed.write("flat.toml", "[field]\nboundary = 'flat.wkt'\n[[vehicles]]\nid = 't1'\n");
     shed.write("recovery.toml", "needs = 3\n");
+    shed.write("field.wkt", FIELD);
     for (line, parts) in [
         ("plan typo.toml --out out", &["typo.toml:3", "did you mean \"width_m\""][..]),
+        ("plan field.wkt --out out", &["headland init"]),
         ("up absent.toml", &["absent.toml"]),
         ("simulate flat.toml --out out", &["flat.wkt", "area"]),
         ("simulate lane.toml --out out --configs .", &["recovery.toml:1"]),
@@ -101,4 +103,18 @@ fn bad_input_exits_with_2_and_names_the_place_and_the_cause() {
         assert!(parts.iter().all(|part| ran.stderr.contains(part)), "{line}: {}", ran.stderr);
         assert!(ran.stdout.is_empty() && !shed.path("out").exists(), "{line}");
     }
+}
+
+#[test]
+fn slips_in_the_recovery_table_are_warned_of() {
+    let shed = Shed::new().with_lane();
+    let table =
+        "needs = ['colision']\n[[strategies]]\nalarms = ['wrong-sped', 'smoke']\nactions = []";
+    shed.write("recovery.toml", table);
+    let stderr = shed.run("simulate lane.toml --out out --configs .", 1).stderr;
+    assert!(
+        stderr.contains("mean \"wrong-speed\"") && stderr.contains("\"colision\" is no"),
+        "{stderr}"
+    );
+    assert!(!stderr.contains("smoke"));
 }

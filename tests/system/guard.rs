@@ -181,3 +181,18 @@ fn a_position_that_leaps_ahead_on_the_route_for_a_while_frees_no_ground() {
     }
     assert!(farm.at("t1").0.abs() < 5.0 && farm.at("t2").1 < -4.0, "{:?}", farm.at("t1"));
 }
+
+#[test]
+fn a_vehicle_that_is_first_heard_far_from_its_route_gets_no_go() {
+    let mut fleet = solo();
+    fleet[0].0.link = Link::Mqtt;
+    let mut farm = Farm::new(fleet);
+    farm.run(5.0);
+    farm.ask(RequestAction::Start, None);
+    for beat in 0..40 {
+        farm.run(0.25);
+        let report = Telemetry::new(250 * beat, position(0.0, 55.0), 90.0, 0.0);
+        farm.publish(Message::Telemetry("t1".parse().unwrap(), report));
+    }
+    assert_eq!((farm.goes_since("t1", 0.0), farm.raised("wrong-position").len()), (0, 1));
+}

@@ -68,10 +68,13 @@ fn services_run_in_processes_of_their_own_and_a_port_in_use_is_named() {
     assert!(shed.run(&format!("up lane.toml --listen {address}"), 2).stderr.contains(address));
 
     let watch = shed.start(&format!("watch --broker {broker}"));
-    let _up = shed.start(&format!("up lane.toml --start --without collision --broker {broker}"));
+    let up = shed.start(&format!("up lane.toml --start --without collision --broker {broker}"));
     watch.line_with(&["t1/unit", "the collision service is silent"]);
     let collision = shed.start(&format!("service collision --broker {broker}"));
     watch.line_with(&["t1/command", "\"go\""]);
     drop(collision);
     watch.line_with(&["t1/command", "\"pause\"", "service-lost"]);
+    drop(up);
+    watch.line_with(&["recovery/main/health", "\"up\":false"]);
+    assert!(shed.run(&format!("send stop --broker {broker}"), 1).stderr.contains("no effect"));
 }

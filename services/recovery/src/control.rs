@@ -17,6 +17,9 @@ use crate::remedy::Remedies;
 /// With the service's beat, this repeats a command at least twice a second.
 const REPEAT_S: f64 = 0.35;
 
+/// A vehicle that has just been heard for the first time waits this long, and one more report.
+const NEWCOMER_S: f64 = 0.6;
+
 const CREEP_MPS: f64 = 0.3;
 
 /// How long leave to creep lasts.
@@ -48,6 +51,8 @@ pub(crate) struct Control {
     /// Set until its first report, if a predecessor may have stopped it and left no record.
     pub may_inherit_stop: bool,
     pub saved_seq: i64,
+    /// When its reports first agreed with each other.
+    first_steady: Option<Instant>,
     creep_ends: Instant,
     sent: Option<(Instant, Discriminant<Action>)>,
     told: Option<(UnitState, usize)>,
@@ -66,6 +71,7 @@ impl Control {
             remedies: Remedies::default(),
             answer: Answer::default(),
             saved_seq,
+            first_steady: None,
             creep_ends: Instant::ZERO,
             sent: None,
             told: None,
@@ -76,6 +82,8 @@ impl Control {
     /// Takes in a report, and says whether it shows a stop that nobody remembers.
     pub fn hear(&mut self, member: &Member) -> bool {
         let Some(report) = member.seen.as_ref().map(|seen| &seen.report) else { return false };
+        let steady = member.seen.as_ref().filter(|seen| seen.is_steady).map(|seen| seen.heard);
+        self.first_steady = self.first_steady.or(steady);
         self.kept.seq = self.kept.seq.max(report.seq.unwrap_or(0));
         std::mem::take(&mut self.may_inherit_stop) && report.state == VehicleState::Stopped
     }
@@ -228,7 +236,10 @@ impl Control {
         };
         reasons.extend(doubt);
         reasons.extend(at.needs.silent(at.now).map(Reason::ServiceSilent));
-        reasons.extend(at.is_listening.then_some(Reason::Listening));
+        // The supervisors need a few reports to find that a newcomer is not where it should be.
+        let is_new = |since: Instant| at.now.since_s(since) < NEWCOMER_S + member.period_s();
+        let is_listening = at.is_listening || self.first_steady.is_some_and(is_new);
+        reasons.extend(is_listening.then_some(Reason::Listening));
         match clearance {
             Some(clearance) => reasons.extend(clearance.wait.as_ref().map(Reason::Traffic)),
             None if reasons.is_empty() => reasons.push(Reason::NoClearance),

@@ -88,7 +88,7 @@ impl<'a> Reason<'a> {
                 Cause::OperatorPause => "paused by the operator".into(),
                 Cause::OperatorStop => "stopped by the operator".into(),
                 Cause::Alarm(code) => format!("stopped for {code}, which has cleared; send resume"),
-                Cause::Shutdown(_) => "stopped at the last shutdown; send start or resume".into(),
+                Cause::Shutdown(_) => "stopped at the last shutdown; send resume".into(),
                 Cause::Inherited => "found stopped after a restart; send resume".into(),
             },
             Self::NotStarted => "waiting for start".into(),

@@ -50,7 +50,7 @@ impl Recovery {
             board.post(alarm);
         }
         Ok(Self {
-            needs: Needs::new(&strategies.needs),
+            needs: Needs::new(strategies.needs()),
             strategies,
             parting,
             random: boot.random(),

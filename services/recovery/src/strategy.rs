@@ -3,9 +3,31 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use headland_protocol::{Alarm, Severity};
+use headland_protocol::{Alarm, Severity, code};
 use serde::Deserialize;
 use toml::Spanned;
+
+const BASE_CODES: [&str; 19] = [
+    code::WRONG_SPEED,
+    code::WRONG_POSITION,
+    code::SERVICE_DISRUPTION,
+    code::WRONG_IMPLEMENT_STATE,
+    code::POOR_POSITION,
+    code::DUPLICATE_ID,
+    code::BOOM_FAULT,
+    code::RECURRING_FAULT,
+    code::VERY_CLOSE,
+    code::COLLISION,
+    code::FREE_PATH,
+    code::ROUTE_BLOCKED,
+    code::NO_SAFE_ORDER,
+    code::MISSION_COMPLETED,
+    code::MISSION_INCOMPLETE,
+    code::RECORDING_FAILED,
+    code::RECORDING_GAP,
+    code::STORAGE_FAILED,
+    code::PILOT_FLAME_OUT,
+];
 
 /// Why a table cannot be used.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -21,7 +43,7 @@ pub struct StrategyError {
 #[serde(deny_unknown_fields)]
 pub struct Strategies {
     #[serde(default)]
-    pub(crate) needs: Vec<String>,
+    needs: Vec<String>,
     #[serde(default)]
     strategies: Vec<Strategy>,
 }
@@ -83,6 +105,24 @@ impl Strategies {
             }
         }
         Ok(table)
+    }
+
+    /// The services that must be alive for anything to move.
+    pub fn needs(&self) -> &[String] {
+        &self.needs
+    }
+
+    /// Codes that look like a slip for one of Headland's own. Other programs may add any code, so
+    /// none is refused.
+    pub fn suspect_codes(&self) -> Vec<(&str, &'static str)> {
+        let known = || BASE_CODES.into_iter().chain(code::ON_BOARD.map(|it| it.code));
+        let named = self.strategies.iter().flat_map(|strategy| &strategy.alarms);
+        let unknown = named.filter(|name| known().all(|code| code != *name));
+        let nearest = |name: &str| {
+            let plain = name.to_lowercase().replace(['_', ' '], "-");
+            known().find(|code| strsim::damerau_levenshtein(code, &plain) <= 2)
+        };
+        unknown.filter_map(|name| Some((name.as_str(), nearest(name)?))).collect()
     }
 
     /// What to do about an alarm, and whether to the whole fleet.

@@ -1,6 +1,6 @@
 //! Shows how the time and memory of planning grow with the field, as ratios to the smallest.
 //!
-//! `cargo run --release -p headland-planner --example scaling [-- HEADLAND]`
+//! `cargo run --release -p headland-planner --example growth [-- HEADLAND]`
 //!
 //! Given the path of the `headland` binary, it also times the simulation of each mission. Each
 //! size is planned in a process of its own, so that its peak of memory is its own. That peak is
