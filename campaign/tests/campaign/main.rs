@@ -27,7 +27,7 @@ fn a_seed_gives_the_same_run_each_time() {
 /// vehicle reverses over its own track.
 #[test]
 fn seeds_with_rare_coincidences_keep_every_promise() {
-    for seed in [26, 240, 404, 512] {
+    for seed in [26, 240, 20_005, 404, 512] {
         assert_eq!(headland_campaign::run(seed, &station, false).failure, None, "seed {seed}");
     }
 }

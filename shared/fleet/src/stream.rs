@@ -96,7 +96,8 @@ impl Stream {
     }
 
     /// By its clock alone, a very late report would pass for a reboot, and put the vehicle back
-    /// where it was. But it shows an older command, where a reboot shows none or the newest.
+    /// where it was. But it shows an older command or none, and a vehicle that has really rebooted
+    /// shows the newest within half a second.
     fn is_overtaken(&self, mark: &Mark) -> bool {
         // A second vehicle may show an older command too, but its reports keep their own time.
         let is_akin = |known: &Mark| {
@@ -104,7 +105,7 @@ impl Stream {
             let is_on_time = (until_s - mark.heard.since_s(known.heard)).abs() < ON_TIME_S;
             until_s.abs() < LATEST_S && !is_on_time && known.is_in_reach(mark)
         };
-        self.present.is_some_and(|present| mark.seq.is_some() && mark.seq < present.seq)
+        self.present.is_some_and(|present| mark.seq < present.seq)
             && self.present.iter().chain(&self.former).any(is_akin)
     }
 

@@ -29,7 +29,7 @@ fn a_reboot_is_taken_at_once_keeps_the_progress_and_is_no_twin() {
 
 #[test]
 fn a_very_late_report_is_told_from_a_reboot_by_its_seq() {
-    for (seq, is_taken) in [(Some(40), false), (None, true), (Some(121), true)] {
+    for (seq, is_taken) in [(Some(40), false), (None, false), (Some(121), true)] {
         let mut rig = Rig::new(straight());
         rig.drive(0.0, 30.0);
         rig.step(30.0, |report| report.seq = Some(120));
