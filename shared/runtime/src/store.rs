@@ -65,24 +65,6 @@ impl Store {
         }
     }
 
-    /// Removes every state file and nothing else; or none, if a running service owns one.
-    pub fn clear(&self) -> Result<(), Error> {
-        let listed = fs::read_dir(&self.folder)
-            .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-        let mut paths: Vec<PathBuf> = match listed {
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(()),
-            listed => listed.map_err(Error::file(&self.folder, "list the folder"))?,
-        };
-        paths.retain(|path| path.extension().is_some_and(|ending| ending == STATE));
-        let owners = paths.iter().filter_map(|path| path.file_stem());
-        let locks = owners.map(|owner| self.lock(&owner.to_string_lossy()));
-        let _locks = locks.collect::<Result<Vec<_>, _>>()?;
-        for path in &paths {
-            fs::remove_file(path).map_err(Error::file(path, "remove the state"))?;
-        }
-        sync_folder(&self.folder).map_err(Error::file(&self.folder, "remove the state"))
-    }
-
     /// Removes one service's state file, unless that service is running.
     pub fn forget(&self, id: &ServiceId) -> Result<(), Error> {
         let (_lock, path) = (self.lock(&id.to_string())?, self.path(id));

@@ -104,19 +104,19 @@ async fn a_damaged_or_newer_state_is_refused_by_name_and_left_as_it_is() {
 async fn a_running_services_state_is_neither_shared_nor_cleared() {
     let (mut site, data) = (LiveSite::start().await, tempfile::tempdir().unwrap());
     let store = Store::new(data.path());
-    store.clear().unwrap();
+    store.forget(&id()).unwrap();
     let probe = site.probe(ORDERS, Some(&store)).await;
     site.publish(&note("save a"));
     until(|| site.diary.has("saved")).await;
     assert!(refusal(&site, &store).contains("probe.lock: another headland is running"));
-    assert!(store.clear().is_err());
+    assert!(store.forget(&id()).is_err());
     assert_eq!(stored(&store), "a");
 
     soon(probe.stop()).await;
     let notes = data.path().join("state").join("notes.txt");
     fs::write(&notes, "mine").unwrap();
     let _up = store.lock("up").unwrap();
-    store.clear().unwrap();
+    store.forget(&id()).unwrap();
     assert_eq!(store.read(&id()).unwrap(), None);
     assert!(notes.exists() && store.lock("up").is_err());
 }
