@@ -23,11 +23,11 @@ fn a_seed_gives_the_same_run_each_time() {
     assert_eq!((first.story, first.least_gap_m), (second.story, second.least_gap_m));
 }
 
-/// In the first two, a report comes over ten seconds late. In the others, a service starts while a
-/// vehicle reverses over its own track.
+/// In the first three, a report comes over ten seconds late. In the others, a service starts, or a
+/// fix jumps, while a vehicle reverses over its own track.
 #[test]
 fn seeds_with_rare_coincidences_keep_every_promise() {
-    for seed in [26, 240, 20_005, 404, 512] {
+    for seed in [26, 240, 20_005, 404, 512, 4368, 9801] {
         assert_eq!(headland_campaign::run(seed, &station, false).failure, None, "seed {seed}");
     }
 }

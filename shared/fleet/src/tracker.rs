@@ -81,7 +81,12 @@ impl Tracker {
     }
 
     pub fn follow(&mut self, course: &Course, top_speed_mps: f64, seen: &Sighting) -> Track {
-        if !self.is_certain && told_place(course, seen, None).is_some() {
+        // On a last leg in reverse, a poor fix can leave the track on the way out for good.
+        let is_left_short = seen.report.state == VehicleState::Finished
+            && self.last.is_some_and(|last| {
+                (FOUND_M..MANOEUVRE_M).contains(&(course.route.length_m() - last.track.along_m))
+            });
+        if (!self.is_certain || is_left_short) && told_place(course, seen, None).is_some() {
             self.last = None;
         }
         let track = match self.last {
