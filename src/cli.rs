@@ -10,7 +10,8 @@ use headland_runtime::{Settings, init_tracing};
 use serde::Serialize;
 
 use crate::commands::{
-    Outcome, broker, demo, init, inspect, plan, replay, send, service, simulate, up, watch,
+    Outcome, broker, check, credentials, demo, init, inspect, plan, replay, report, send, service,
+    simulate, up, watch,
 };
 
 /// The base station for fleets of farm robots.
@@ -47,6 +48,12 @@ enum Command {
     Watch(watch::Watch),
     /// Work out the alarms of a recording again
     Replay(replay::Replay),
+    /// Check the vehicles and their links, before anything moves
+    Check(check::Check),
+    /// Make and manage the credentials and certificates of the bus
+    Credentials(credentials::Credentials),
+    /// Write a mission's report
+    Report(report::Report),
     /// Run one service
     Service(service::Service),
     /// Run the broker alone
@@ -110,6 +117,9 @@ pub fn run() -> ExitCode {
         Command::Send(it) => it.run(&common),
         Command::Watch(it) => it.run(&common),
         Command::Replay(it) => it.run(&common),
+        Command::Check(it) => it.run(&common),
+        Command::Credentials(it) => it.run(&common),
+        Command::Report(it) => it.run(&common),
         Command::Service(it) => it.run(&common),
         Command::Broker(it) => it.run(&common),
     };

@@ -4,6 +4,7 @@
 
 mod cli;
 mod commands;
+mod edges;
 mod journal;
 mod overview;
 mod rehearsal;

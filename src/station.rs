@@ -11,6 +11,7 @@ use headland_recovery::{Parting, Strategies};
 use headland_service::Blueprint;
 
 use crate::commands::note;
+use crate::edges;
 
 /// The tables that a user can edit.
 #[derive(Debug, Clone)]
@@ -64,7 +65,7 @@ impl Tables {
         for (named, known) in self.strategies.suspect_codes() {
             warn(format!("Headland raises no {named:?}; did you mean {known:?}?"));
         }
-        let recording = Some(Destination::Folder(Default::default()));
+        let recording = Some(Destination::File(Default::default()));
         let station = Station { recording, ..Station::new(Site::default(), self.clone(), None) };
         let services = station.blueprints();
         for name in self.strategies.needs() {
@@ -139,10 +140,11 @@ pub(crate) fn is_named(service: &ServiceId, name: &str) -> bool {
 
 /// Refuses a name that means no service.
 pub(crate) fn check_name(name: &str, blueprints: &[Blueprint]) -> Result<()> {
-    if blueprints.iter().any(|blueprint| is_named(&blueprint.id, name)) {
+    if edges::NAMES.contains(&name) || blueprints.iter().any(|it| is_named(&it.id, name)) {
         return Ok(());
     }
     let names = blueprints.iter().flat_map(|it| [it.id.name.to_string(), it.id.to_string()]);
+    let names = names.chain(edges::NAMES.map(String::from));
     let names = Vec::from_iter(std::collections::BTreeSet::from_iter(names));
     bail!("no service is called {name:?}; there are {}", names.join(", "))
 }

@@ -3,6 +3,7 @@
 use anyhow::Result;
 use serde::Serialize;
 
+use super::bus::Bus;
 use super::{Outcome, live, note};
 use crate::cli::Common;
 
@@ -18,11 +19,11 @@ impl Broker {
         let settings = common.begin(&self)?;
         live::block_on(async {
             let signalled = live::signalled()?;
-            let mut broker = live::bind(live::resolve("listen", &settings.listen)?).await?;
-            note(format_args!("Broker: mqtt://{}", broker.address()));
+            let mut bus = Bus::host(&settings, false).await?;
+            note(format_args!("Broker: {}", bus.url()));
             tokio::select! {
-                () = signalled => broker.shutdown().await,
-                failure = broker.failed() => return Ok(Outcome::Incomplete(failure.to_string())),
+                () = signalled => bus.close().await,
+                failure = bus.failed() => return Ok(Outcome::Incomplete(failure)),
             }
             Ok(Outcome::Done)
         })

@@ -1,12 +1,9 @@
 //! `headland demo`: a rehearsal, paced for watching, and mirrored on a broker for `watch` and `send`.
 
-use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::pin::pin;
 
 use anyhow::{Context, Result, ensure};
-use headland_broker::Broker;
-use headland_logger::Destination;
 use headland_mission::{Planned, demos};
 use headland_protocol::{Filter, Message};
 use headland_runtime::{Client, Settings, clock};
@@ -14,10 +11,11 @@ use headland_service::{Duration, seconds};
 use serde::Serialize;
 use tokio::time::MissedTickBehavior;
 
+use super::bus::Bus;
 use super::{Outcome, live, load, note, plan, say};
 use crate::cli::Common;
 use crate::view::{View, outcome_of, summary};
-use crate::{Ending, Rehearsal, Station, Tables};
+use crate::{Ending, Rehearsal, Station, Tables, edges};
 
 const FRAME: Duration = Duration::from_millis(50);
 
@@ -80,13 +78,14 @@ impl Demo {
     async fn play(&self, planned: Planned, settings: Settings) -> Result<Outcome> {
         let mut signalled = pin!(live::signalled()?);
         let tables = Tables::load(settings.configs.as_deref())?;
-        let broker = self.bind(live::resolve("listen", &settings.listen)?).await?;
-        let (url, site) = (live::url_of(broker.address()), &settings.site);
+        // A demo must run even where another broker has the usual port.
+        let bus = Bus::host(&settings, self.listen.is_none()).await?;
+        let (url, site) = (bus.url().clone(), &settings.site);
         let mut client = Client::connect(&url, vec![site.path(Filter::Requests)]).await?;
         let recordings = settings.data.join("recordings");
         let station = Station {
             start: true,
-            recording: Some(Destination::Folder(recordings.clone())),
+            recording: Some(edges::logger::destination(&settings)?),
             ..Station::new(site.clone(), tables, Some(planned))
         };
         let mut view =
@@ -117,19 +116,9 @@ impl Demo {
         rehearsal.close(&mut |_, message| client.publish(site, message));
         // The mirror is a courtesy: at high speeds it drops what a listener could not keep up with.
         let _ = tokio::time::timeout(seconds(1.0), client.close()).await;
-        broker.shutdown().await;
+        bus.close().await;
         say(format_args!("{text} (simulated)"))?;
         note(format_args!("The recording is in {}", recordings.display()));
         Ok(outcome)
-    }
-
-    /// A demo must run even where another broker has the usual port.
-    async fn bind(&self, address: SocketAddr) -> Result<Broker> {
-        match live::bind(address).await {
-            Err(error) if error.is_address_in_use() && self.listen.is_none() => {
-                Ok(live::bind(SocketAddr::new(address.ip(), 0)).await?)
-            }
-            bound => Ok(bound?),
-        }
     }
 }

@@ -1,15 +1,12 @@
 //! What the commands that run in real time have in common.
 
 use std::future::{Future, poll_fn};
-use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs};
+use std::net::{SocketAddr, ToSocketAddrs};
 use std::task::Poll;
 
 use anyhow::{Context, Result};
-use headland_broker::{Broker, Limits};
-use headland_runtime::{BrokerUrl, Running, Settings};
+use headland_runtime::Running;
 use tokio::task::JoinSet;
-
-use super::note;
 
 pub fn block_on<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
     let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().build()?;
@@ -47,32 +44,6 @@ pub fn signalled() -> Result<impl Future<Output = ()>> {
 pub fn resolve(flag: &str, address: &str) -> Result<SocketAddr> {
     let context = || format!("--{flag} {address:?} is not a usable HOST:PORT");
     address.to_socket_addrs().with_context(context)?.next().with_context(context)
-}
-
-pub async fn bind(address: SocketAddr) -> Result<Broker, headland_broker::Error> {
-    let broker = Broker::bind(address, Limits::default()).await?;
-    if !address.ip().is_loopback() {
-        note(format_args!("warning: anyone who can reach {address} can command the fleet"));
-    }
-    Ok(broker)
-}
-
-/// Where this machine reaches a broker that listens on an address.
-pub fn url_of(mut address: SocketAddr) -> BrokerUrl {
-    match address {
-        _ if !address.ip().is_unspecified() => {}
-        SocketAddr::V4(_) => address.set_ip(Ipv4Addr::LOCALHOST.into()),
-        SocketAddr::V6(_) => address.set_ip(Ipv6Addr::LOCALHOST.into()),
-    }
-    address.into()
-}
-
-/// The broker of the settings: an outside one, or else the one that `up` would embed.
-pub fn broker_url(settings: &Settings) -> Result<BrokerUrl> {
-    match &settings.broker {
-        Some(url) => Ok(url.clone()),
-        None => Ok(url_of(resolve("listen", &settings.listen)?)),
-    }
 }
 
 /// Resolves when one of the services has failed.

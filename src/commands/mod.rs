@@ -1,13 +1,17 @@
 //! One file for each command, and the steps that several of them take.
 
 pub mod broker;
+pub mod bus;
 mod campaign;
+pub mod check;
+pub mod credentials;
 pub mod demo;
 pub mod init;
 pub mod inspect;
-mod live;
+pub mod live;
 pub mod plan;
 pub mod replay;
+pub mod report;
 pub mod send;
 pub mod service;
 pub mod simulate;
@@ -45,7 +49,7 @@ fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
 }
 
-fn load(path: &std::path::Path) -> Result<Mission> {
+pub fn load(path: &std::path::Path) -> Result<Mission> {
     let mission = Mission::load(path).map_err(|error| {
         let is_toml = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("toml"));
         match !is_toml && headland_formats::read_fields(path).is_ok() {
@@ -61,7 +65,7 @@ fn load(path: &std::path::Path) -> Result<Mission> {
 }
 
 /// The seed is for ids only.
-fn plan(mission: &Mission, seed: u64) -> Result<Planned> {
+pub fn plan(mission: &Mission, seed: u64) -> Result<Planned> {
     let planned = mission.plan(&mut Random::seed_from_u64(seed))?;
     warn(&planned.warnings);
     Ok(planned)

@@ -9,6 +9,7 @@ use headland_service::{Boot, Duration, Random};
 use rand::SeedableRng;
 use serde::Serialize;
 
+use super::bus::Bus;
 use super::{Outcome, live, note, say};
 use crate::cli::Common;
 use crate::overview::{Overview, Row};
@@ -74,7 +75,8 @@ impl Send {
         let (request, site) = (Request::new(id, action, self.vehicle), &settings.site);
         live::block_on(async {
             let filters = [Filter::Plan, Filter::Units].map(|filter| site.path(filter));
-            let client = Client::connect(&live::broker_url(&settings)?, filters.to_vec()).await?;
+            let client =
+                Client::connect(&Bus::outside(&settings)?.url().clone(), filters.to_vec()).await?;
             send(client, site, request).await
         })
     }

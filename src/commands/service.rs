@@ -3,16 +3,16 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use headland_logger::Destination;
 use headland_protocol::ServiceId;
 use headland_recovery::Parting;
 use headland_runtime::{Running, Store};
 use serde::Serialize;
 
+use super::bus::Bus;
 use super::{Outcome, live, note, up};
 use crate::cli::Common;
 use crate::station::{check_name, is_named};
-use crate::{Station, Tables};
+use crate::{Station, Tables, edges};
 
 #[derive(Debug, clap::Args, Serialize)]
 pub struct Service {
@@ -26,6 +26,9 @@ pub struct Service {
     /// The folder for state and recordings [default: headland-data]
     #[arg(long, value_name = "DIR")]
     data: Option<PathBuf>,
+    /// For the console: where it is served [default: 127.0.0.1:8080]
+    #[arg(long, value_name = "HOST:PORT")]
+    console: Option<String>,
     /// For the mission service: the mission file, unless it carries on from --data
     #[arg(long, value_name = "FILE")]
     #[serde(skip)]
@@ -62,21 +65,25 @@ impl Service {
         let station = Station {
             start: self.start,
             parting: Parting::Pause,
-            recording: Some(Destination::Folder(settings.data.join("recordings"))),
+            recording: Some(edges::logger::destination(&settings)?),
             ..Station::new(settings.site.clone(), tables, chosen.map(|(planned, _)| planned))
         };
         let mut blueprints = station.blueprints();
         check_name(&self.name, &blueprints)?;
         blueprints.retain(|blueprint| is_named(&blueprint.id, &self.name));
+        blueprints.extend(edges::blueprints(&settings, |name| name == self.name)?);
         if is_fresh {
             blueprints.iter().try_for_each(|blueprint| store.forget(&blueprint.id))?;
         }
-        let url = live::broker_url(&settings)?;
+        let bus = Bus::outside(&settings)?;
         live::block_on(async {
             let signalled = live::signalled()?;
-            let start = |blueprint| Running::start(blueprint, &url, &settings.site, Some(&store));
+            let start = |blueprint: headland_service::Blueprint| {
+                let url = bus.url_for(&blueprint.id)?;
+                anyhow::Ok(Running::start(blueprint, &url, &settings.site, Some(&store))?)
+            };
             let mut services = blueprints.into_iter().map(start).collect::<Result<Vec<_>, _>>()?;
-            note(format_args!("{} is running against {url}", self.name));
+            note(format_args!("{} is running against {}", self.name, bus.url()));
             let outcome = tokio::select! {
                 () = signalled => Outcome::Done,
                 failure = live::first_failure(&mut services) => Outcome::Incomplete(failure.to_string()),

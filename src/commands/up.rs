@@ -4,20 +4,19 @@ use std::path::{Path, PathBuf};
 use std::pin::pin;
 
 use anyhow::{Result, anyhow, bail};
-use headland_broker::Broker;
-use headland_logger::Destination;
 use headland_mission::{Planned, Previous};
-use headland_protocol::{Filter, Link, Packet, Phase, ServiceId, Site};
+use headland_protocol::{Filter, Packet, Phase, ServiceId, Site};
 use headland_runtime::{Client, Running, Settings, Store, clock};
 use headland_service::{Blueprint, Duration};
 use serde::Serialize;
 
+use super::bus::Bus;
 use super::{Outcome, live, load, note, plan, say};
 use crate::cli::Common;
 use crate::overview::Overview;
 use crate::station::{check_name, is_named};
 use crate::view::{View, outcome_of, summary};
-use crate::{Station, Tables};
+use crate::{Station, Tables, edges};
 
 const FRAME: Duration = Duration::from_millis(100);
 
@@ -39,7 +38,7 @@ pub struct Up {
     /// Use an outside broker instead
     #[arg(long, value_name = "mqtt://HOST:PORT")]
     broker: Option<String>,
-    /// Reserved for the operator's page
+    /// Where the operator's page is served [default: 127.0.0.1:8080]
     #[arg(long, value_name = "HOST:PORT")]
     console: Option<String>,
     /// The folder for state and recordings [default: headland-data]
@@ -94,19 +93,17 @@ impl Up {
         let store = Store::new(&settings.data);
         let (planned, carries_on) = choose(&self.mission, &store, self.fresh)?;
         planned.check_simulable(false)?;
-        let has_simulated = planned.plan.vehicles.iter().any(|vehicle| vehicle.link == Link::Sim);
         let station = Station {
             start: self.start,
-            recording: Some(Destination::Folder(settings.data.join("recordings"))),
+            recording: Some(edges::logger::destination(&settings)?),
             ..Station::new(settings.site.clone(), tables, Some(planned))
         };
         let mut blueprints = station.blueprints();
-        // The console is among the names that programs may give, though this release has none.
-        let mut names = self.without.iter().filter(|name| *name != "console");
-        names.try_for_each(|name| check_name(name, &blueprints))?;
+        self.without.iter().try_for_each(|name| check_name(name, &blueprints))?;
         blueprints.retain(|it| !self.without.iter().any(|name| is_named(&it.id, name)));
-        blueprints.retain(|it| has_simulated || !is_named(&it.id, "simulator"));
         let _lock = store.lock("up")?;
+        let is_wanted = |name: &str| !self.without.iter().any(|left_out| left_out == name);
+        blueprints.extend(edges::blueprints(&settings, is_wanted)?);
         live::block_on(self.serve(blueprints, &settings, &store, carries_on))
     }
 
@@ -118,14 +115,11 @@ impl Up {
         carries_on: bool,
     ) -> Result<Outcome> {
         let mut signalled = pin!(live::signalled()?);
-        let (mut broker, url) = match &settings.broker {
-            Some(url) => (None, url.clone()),
-            None => {
-                let broker = live::bind(live::resolve("listen", &settings.listen)?).await?;
-                let url = live::url_of(broker.address());
-                (Some(broker), url)
-            }
+        let mut bus = match &settings.broker {
+            Some(_) => Bus::outside(settings)?,
+            None => Bus::host(settings, false).await?,
         };
+        let url = bus.url().clone();
         let site = &settings.site;
         let filters = View::FILTERS.map(|filter: Filter| site.path(filter));
         let mut client = Client::connect(&url, filters.to_vec()).await?;
@@ -135,6 +129,7 @@ impl Up {
         let mut view = View::open(settings, format!("broker {url}"))?;
         let mut services = Vec::new();
         for blueprint in blueprints {
+            let url = bus.url_for(&blueprint.id)?;
             let service = Running::start(blueprint, &url, site, Some(store))?;
             // One that takes longer catches up by itself.
             let _ = tokio::time::timeout(Duration::from_secs(1), service.connected()).await;
@@ -143,7 +138,7 @@ impl Up {
 
         let mut frames = tokio::time::interval(FRAME);
         let failure = {
-            let mut failed = pin!(failure(&mut services, &mut broker));
+            let mut failed = pin!(failure(&mut services, &mut bus));
             loop {
                 tokio::select! {
                     () = &mut signalled => break None,
@@ -159,9 +154,7 @@ impl Up {
         wind_down(services, &mut client, &mut view, site).await;
         view.close(clock::now());
         drop(client);
-        if let Some(broker) = broker {
-            broker.shutdown().await;
-        }
+        bus.close().await;
         say(text)?;
         Ok(outcome)
     }
@@ -183,16 +176,10 @@ fn hear(view: &mut View, site: &Site, packet: &Packet) {
     }
 }
 
-async fn failure(services: &mut [Running], broker: &mut Option<Broker>) -> String {
-    let broker_failed = async {
-        match broker {
-            Some(broker) => broker.failed().await,
-            None => std::future::pending().await,
-        }
-    };
+async fn failure(services: &mut [Running], bus: &mut Bus) -> String {
     tokio::select! {
         failure = live::first_failure(services) => failure.to_string(),
-        failure = broker_failed => failure.to_string(),
+        failure = bus.failed() => failure,
     }
 }
 

@@ -8,6 +8,7 @@ use headland_runtime::{Client, clock};
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use super::bus::Bus;
 use super::{Outcome, live, say};
 use crate::cli::Common;
 
@@ -31,7 +32,8 @@ impl Watch {
         };
         live::block_on(async {
             let mut signalled = pin!(live::signalled()?);
-            let mut client = Client::connect(&live::broker_url(&settings)?, vec![filter]).await?;
+            let mut client =
+                Client::connect(&Bus::outside(&settings)?.url().clone(), vec![filter]).await?;
             loop {
                 tokio::select! {
                     () = &mut signalled => return Ok(Outcome::Done),

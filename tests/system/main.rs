@@ -2,14 +2,21 @@
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test's scaffolding fails by panicking")]
 
+mod access;
+mod alarms;
+mod bridges;
 mod bus;
 mod commands;
+mod console;
 mod farm;
 mod faults;
 mod guard;
 mod live;
+mod logs;
 mod operator;
 mod process;
+mod replicas;
+mod report;
 mod restarts;
 mod traffic;
 mod trials;

@@ -109,7 +109,7 @@ impl Service for Logger {
                 let outcome = self.recording.take().map_or(Ok(()), Recording::close);
                 self.tell_outcome(now, outcome, out);
             }
-            Input::Message(_) | Input::Retained(_) | Input::Saved(_) => {}
+            _ => {}
         }
     }
 

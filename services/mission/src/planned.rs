@@ -78,6 +78,7 @@ impl Planned {
                 policy,
                 margin_m: order::full_margin_m(&limits),
                 field: Vec::new(),
+                treat: Vec::new(),
                 vehicles,
             },
             routes,

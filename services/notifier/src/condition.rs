@@ -40,19 +40,8 @@ pub fn gravity(alarm: &Alarm) -> (Severity, Option<Risk>) {
 /// Each method that returns a `bool` says whether [`Condition::notice`] is to be sent.
 impl Condition {
     pub fn begin(id: Id, alarm: &Alarm) -> Self {
-        let Alarm { code, severity, vehicles, text, risk, .. } = alarm.clone();
-        let told = Notification {
-            id,
-            code,
-            active: true,
-            severity,
-            vehicles,
-            time_ms: 0,
-            text,
-            flapping: false,
-            acknowledged: false,
-        };
-        Self { told, told_risk: risk, is_gone: false, due: None, returns: 0, eased: None }
+        let told = Notification::of(id, alarm);
+        Self { told, told_risk: alarm.risk, is_gone: false, due: None, returns: 0, eased: None }
     }
 
     /// Takes up a stored condition. `is_vouched_for` if an alarm stands for it until it lapses.

@@ -59,6 +59,7 @@ fn briefing(points: u32) -> Result<Vec<Message>, Box<dyn Error>> {
         policy: Policy::default(),
         margin_m: 0.0,
         field: Vec::new(),
+        treat: Vec::new(),
         vehicles: ids.clone().map(tractor).into(),
     };
     let script = Script { mission: plan.mission.clone(), faults: Vec::new() };

@@ -28,6 +28,7 @@ fn timeline(vehicles: u64) -> Result<Vec<(Instant, Message)>, Box<dyn Error>> {
         policy: Policy::RightOfWay,
         margin_m: 0.5,
         field: Vec::new(),
+        treat: Vec::new(),
         vehicles: Vec::new(),
     };
     let mut messages = Vec::new();

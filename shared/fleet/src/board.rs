@@ -50,7 +50,7 @@ impl AlarmBoard {
     /// Takes in an alarm or a heartbeat, and ignores the rest. Subscribe to `Filter::Health` too.
     pub fn hear(&mut self, message: &Message, out: &mut Outbox) -> Vec<Change> {
         match (message, message.alarm()) {
-            (Message::Health(source, health), _) if health.up => self.lapse(source),
+            (Message::Health(source, health), _) if health.is_first() => self.lapse(&source.role()),
             (_, Some(alarm)) if alarm.active && self.standing.len() >= MAX_STANDING => {
                 out.drop_message(message.topic(), "too many alarms stand");
                 Vec::new()

@@ -98,6 +98,11 @@ impl Member {
         Self { vehicle, course, seen: None, stream: Stream::default(), tracker: Tracker::default() }
     }
 
+    /// Drops all that was heard of it, when its reports go to another replica.
+    pub fn forget(&mut self) {
+        (self.seen, self.stream, self.tracker) = Default::default();
+    }
+
     /// Takes another source's word that it has come this far. That helps only a service that has
     /// not followed it from the start, on a route that covers the same ground twice.
     pub fn hint(&mut self, along_m: f64) {
@@ -108,6 +113,11 @@ impl Member {
     /// at the earliest, and where it reverses over its own way, nothing tells the two apart.
     pub fn rival_m(&self) -> Option<f64> {
         self.tracker.rival_m
+    }
+
+    /// How much more its position may be wrong than the plan allows for; negative if less.
+    pub fn excess_error_m(&self) -> f64 {
+        self.seen.as_ref().map_or(0.0, |seen| seen.error_m - self.vehicle.position_error_m)
     }
 
     /// The time between its reports.
@@ -140,7 +150,7 @@ impl Member {
         let Some((course, seen)) = self.course.as_ref().zip(self.seen.as_ref()) else {
             return false;
         };
-        let doubt_m = seen.error_m - self.vehicle.position_error_m;
+        let doubt_m = self.excess_error_m();
         let near_m = match seen.report.state {
             VehicleState::Finished => 1.0 + END_M + seen.error_m,
             // A poor fix may put a robot at the end that has metres to go.

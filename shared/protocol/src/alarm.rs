@@ -1,13 +1,14 @@
-//! Alarms, and what the operator hears of them.
+//! Alarms.
 
 use headland_geometry::LatLon;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::check::{Check, on_earth};
 use crate::{Id, Invalid, ServiceId, VehicleId};
 
 /// A condition that stands, or has ended. Its source repeats it for as long as it stands.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Alarm {
     /// The same from raising to clearing, and at every level.
     pub id: Id,
@@ -86,7 +87,9 @@ impl Check for Alarm {
 }
 
 /// How much an alarm matters. Another program's word that is none of these counts as a warning.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
+)]
 #[serde(rename_all = "kebab-case", from = "String")]
 pub enum Severity {
     /// Nothing is wrong.
@@ -120,7 +123,9 @@ impl From<String> for Severity {
 }
 
 /// How soon a predicted collision would happen.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
+)]
 #[serde(rename_all = "kebab-case")]
 pub enum Risk {
     /// In more than 10 s.
@@ -130,30 +135,3 @@ pub enum Risk {
     /// Sooner.
     High,
 }
-
-/// What the operator is told.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Notification {
-    /// The same for a condition's start, its worsening and its end. `acknowledge` names it.
-    pub id: Id,
-    /// The alarm's code.
-    pub code: String,
-    /// Whether the condition stands.
-    pub active: bool,
-    /// How much it matters.
-    pub severity: Severity,
-    /// Whom it concerns.
-    pub vehicles: Vec<VehicleId>,
-    /// When it was sent.
-    pub time_ms: i64,
-    /// What to read.
-    pub text: String,
-    /// Whether the condition keeps coming and going.
-    #[serde(default)]
-    pub flapping: bool,
-    /// Whether the operator has said that they have seen it.
-    #[serde(default)]
-    pub acknowledged: bool,
-}
-
-impl Check for Notification {}

@@ -19,6 +19,20 @@ pub(crate) fn encode(payload: &impl Serialize) -> Vec<u8> {
     bytes
 }
 
+/// Adds an entry to a map that [`encode`] wrote. No payload has more than 23 keys.
+pub(crate) fn append(map: &mut Vec<u8>, key: &str, text: &str) {
+    const OPEN_ENDED: u8 = 0xbf;
+    const END: u8 = 0xff;
+    let entry = [encode(&key), encode(&text)].concat();
+    match map.first() {
+        Some(&OPEN_ENDED) if map.last() == Some(&END) => map.truncate(map.len() - 1),
+        Some(0xa0..=0xb7) => map[0] = OPEN_ENDED,
+        _ => return,
+    }
+    map.extend(entry);
+    map.push(END);
+}
+
 pub(crate) fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Invalid> {
     const MAP: u8 = 5;
     // Serde would also fill a struct from a list, by position.

@@ -39,6 +39,18 @@ pub const RECORDING_FAILED: &str = "recording-failed";
 pub const RECORDING_GAP: &str = "recording-gap";
 /// A service cannot keep its state on disk.
 pub const STORAGE_FAILED: &str = "storage-failed";
+/// A vehicle behind a bridge has not done as it was told.
+pub const COMMAND_IGNORED: &str = "command-ignored";
+/// A vehicle behind a bridge does not hold the route that it was sent.
+pub const ROUTE_REJECTED: &str = "route-rejected";
+/// A vehicle behind a bridge has restarted, and may have forgotten where it was.
+pub const VEHICLE_REBOOTED: &str = "vehicle-rebooted";
+/// A bridge cannot open or keep a link.
+pub const LINK_FAILED: &str = "link-failed";
+/// The mission service has not taken up a mission that it was offered.
+pub const OFFER_REFUSED: &str = "offer-refused";
+/// Notices do not reach the webhook.
+pub const WEBHOOK_FAILED: &str = "webhook-failed";
 /// A flamer's pilot flame went out. Its on-board level relights it.
 pub const PILOT_FLAME_OUT: &str = "pilot-flame-out";
 

@@ -1,13 +1,14 @@
 //! The way from traffic to a vehicle: a clearance, the command made from it, and its reasons.
 
 use headland_geometry::LatLon;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::check::{ALONG_M, Check, on_earth, within};
 use crate::{Id, Invalid, VehicleId};
 
 /// What a vehicle should be doing now.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Command {
     /// Only grows, across restarts too.
     pub seq: i64,
@@ -25,7 +26,7 @@ pub struct Command {
 }
 
 /// The `action` of a command, with the keys that go with it.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "action", rename_all = "kebab-case")]
 pub enum Action {
     /// Follow the route.
@@ -37,7 +38,7 @@ pub enum Action {
 }
 
 /// Leave to drive, bounded in distance and in time.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Go {
     /// A vehicle that holds another route stands still.
     pub route: Id,
@@ -61,7 +62,7 @@ impl Check for Command {
 }
 
 /// The collision service's answer to one report of a vehicle.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Clearance {
     /// The route that the distances refer to.
     pub route: Id,
@@ -81,7 +82,7 @@ pub struct Clearance {
 }
 
 /// Why a vehicle must stand.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Wait {
     /// Which layer holds it.
     pub cause: WaitCause,
@@ -94,7 +95,7 @@ pub struct Wait {
 }
 
 /// The reasons that traffic has to hold a vehicle.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum WaitCause {
     /// No order of passage is settled yet.
@@ -120,7 +121,7 @@ impl Check for Clearance {
 }
 
 /// What the base station makes of a vehicle.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Unit {
     /// What it was told, and whether it has obeyed.
     pub state: UnitState,
@@ -129,7 +130,7 @@ pub struct Unit {
 }
 
 /// The states of a unit. The `-ing` ones last until the vehicle shows that it has obeyed.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum UnitState {
     /// The mission has not started for it.
@@ -161,7 +162,7 @@ pub enum UnitState {
 }
 
 /// One reason not to drive.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Hold {
     /// What a `resume` names in `lifts`; absent where the operator cannot lift the hold.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -1,12 +1,13 @@
 //! The tolerances of a mission.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::Invalid;
 use crate::check::within;
 
 /// What counts as wrong. Each key has a default that suits tractors with RTK, reporting at 4 Hz.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct Limits {
     /// Between the reported speed and the expected one.

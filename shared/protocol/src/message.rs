@@ -4,9 +4,9 @@ use serde::de::DeserializeOwned;
 
 use crate::check::{Check, at_most};
 use crate::{
-    Alarm, Clearance, Command, Fault, Health, Invalid, Name, Notification, Plan, Progress, Request,
-    Resend, RoutePlan, Script, ServiceId, Site, Status, Telemetry, Topic, Unit, Value, VehicleId,
-    cbor,
+    Alarm, Board, Clearance, Command, Fault, Filter, Handover, Health, Invalid, Name, Notification,
+    Offer, Plan, Progress, Readiness, Request, Resend, RoutePlan, Script, ServiceId, Site, Status,
+    Telemetry, Topic, Unit, Value, VehicleId, cbor,
 };
 
 /// The limit for a plan, a route, a script or a list of vehicles.
@@ -50,6 +50,14 @@ pub enum Message {
     Request(Request),
     /// A service's heartbeat, or its last will.
     Health(ServiceId, Health),
+    /// What a service's replicas need in order to take over from it.
+    Handover(ServiceId, Handover),
+    /// A new mission, from the operator.
+    Offer(Offer),
+    /// Every notice that stands.
+    Board(Board),
+    /// What a bridge has found out about a vehicle.
+    Readiness(VehicleId, Readiness),
     /// The faults that the simulator is to act out.
     Script(Script),
 }
@@ -74,6 +82,10 @@ impl Message {
             Self::Notification(_) => Topic::Notification,
             Self::Request(_) => Topic::Request,
             Self::Health(id, _) => Topic::Health(id.clone()),
+            Self::Handover(id, _) => Topic::Handover(id.clone()),
+            Self::Offer(_) => Topic::Offer,
+            Self::Board(_) => Topic::Board,
+            Self::Readiness(id, _) => Topic::Readiness(id.clone()),
             Self::Script(_) => Topic::Script,
         }
     }
@@ -106,14 +118,19 @@ impl Message {
             Self::Notification(payload) => cbor::encode(payload),
             Self::Request(payload) => cbor::encode(payload),
             Self::Health(_, payload) => cbor::encode(payload),
+            Self::Handover(_, payload) => cbor::encode(payload),
+            Self::Offer(payload) => cbor::encode(payload),
+            Self::Board(payload) => cbor::encode(payload),
+            Self::Readiness(_, payload) => cbor::encode(payload),
             Self::Script(payload) => cbor::encode(payload),
         }
     }
 
     /// Reads and validates a payload. Unknown keys are ignored.
     pub fn decode(topic: Topic, bytes: &[u8]) -> Result<Self, Invalid> {
-        use Topic::{Plan, Request, Resend, Route, Script, Status};
-        let is_large = matches!(topic, Plan | Request | Resend | Route(_) | Script | Status);
+        use Filter::{Board, Handovers, Offers, Plan, Requests, Resend, Routes, Script, Status};
+        let large = [Board, Handovers, Offers, Plan, Requests, Resend, Routes, Script, Status];
+        let is_large = large.contains(&topic.filter());
         let limit = if is_large { MAX_LARGE_PAYLOAD_BYTES } else { MAX_PAYLOAD_BYTES };
         at_most("bytes", bytes.len(), limit)?;
         Ok(match topic {
@@ -133,6 +150,10 @@ impl Message {
             Topic::Notification => Self::Notification(read(bytes)?),
             Topic::Request => Self::Request(read(bytes)?),
             Topic::Health(id) => Self::Health(id, read(bytes)?),
+            Topic::Handover(id) => Self::Handover(id, read(bytes)?),
+            Topic::Offer => Self::Offer(read(bytes)?),
+            Topic::Board => Self::Board(read(bytes)?),
+            Topic::Readiness(id) => Self::Readiness(id, read(bytes)?),
             Topic::Script => Self::Script(read(bytes)?),
         })
     }
@@ -167,6 +188,20 @@ impl Packet {
         let topic = Topic::parse(site.within(&self.topic)?)?;
         let clears = self.payload.is_empty() && topic.is_retained();
         (!clears).then(|| Message::decode(topic, &self.payload))
+    }
+
+    /// The W3C trace context that its sender gave it, if any.
+    pub fn traceparent(&self) -> Option<String> {
+        #[derive(serde::Deserialize)]
+        struct Traced {
+            traceparent: Option<String>,
+        }
+        cbor::decode::<Traced>(&self.payload).ok()?.traceparent
+    }
+
+    /// Adds that to a packet from [`Message::to_packet`].
+    pub fn set_traceparent(&mut self, traceparent: &str) {
+        cbor::append(&mut self.payload, "traceparent", traceparent);
     }
 
     /// The payload as plain data, whatever the topic.

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use headland_geometry::LatLon;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::check::{ALONG_M, Check, at_most, on_earth, within};
@@ -15,7 +16,7 @@ pub const MAX_VEHICLES: usize = 10_000;
 pub const MAX_RANGE_M: f64 = 100_000.0;
 
 /// All that a service needs to know of a mission, but for the routes.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Plan {
     /// New for each run of a mission file.
     pub mission: Id,
@@ -32,6 +33,9 @@ pub struct Plan {
     /// The field's outer ring, then its obstacles.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub field: Vec<Vec<LatLon>>,
+    /// The polygons to treat, each an outer ring and its holes, where that is not the whole field.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub treat: Vec<Vec<Vec<LatLon>>>,
     /// The fleet.
     pub vehicles: Vec<Vehicle>,
 }
@@ -41,7 +45,8 @@ impl Check for Plan {
         on_earth(self.origin)?;
         self.limits.check()?;
         within("margin_m", self.margin_m, 0.0..=200.0)?;
-        self.field.iter().flatten().copied().try_for_each(on_earth)?;
+        let rings = self.field.iter().chain(self.treat.iter().flatten());
+        rings.flatten().copied().try_for_each(on_earth)?;
         at_most("vehicles", self.vehicles.len(), MAX_VEHICLES)?;
         let ids: BTreeSet<_> = self.vehicles.iter().map(|vehicle| &vehicle.id).collect();
         if ids.len() < self.vehicles.len() {
@@ -52,7 +57,7 @@ impl Check for Plan {
 }
 
 /// How vehicles on their routes are kept apart.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Policy {
     /// An order of passage for every conflict, with the guard beside it.
@@ -63,7 +68,7 @@ pub enum Policy {
 }
 
 /// Where the mission is in its life. It is repeated every second.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Status {
     /// The plan's `mission`.
     pub mission: Id,
@@ -103,7 +108,7 @@ impl Status {
 impl Check for Status {}
 
 /// The life of a mission, in order.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Phase {
     /// Waiting for `start`.
@@ -134,7 +139,7 @@ impl Phase {
 }
 
 /// Asks the mission service to say something again.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Resend {
     /// Whether the plan is wanted, and the simulator's script with it.
     #[serde(default)]
@@ -147,7 +152,7 @@ pub struct Resend {
 impl Check for Resend {}
 
 /// The remaining mission of one vehicle, sent every second.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Progress {
     /// The route that the figures refer to.
     pub route: Id,

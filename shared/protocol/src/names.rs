@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 const MAX_NAME_CHARS: usize = 64;
@@ -16,7 +17,7 @@ pub struct NameError(String);
 macro_rules! name {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
-        #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+        #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
         #[serde(try_from = "String")]
         pub struct $name(Arc<str>);
 
@@ -78,12 +79,16 @@ impl Name {
 }
 
 /// One running service: `supervisor` and `speed`, or `collision` and `main`.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 pub struct ServiceId {
     /// What kind of service it is.
     pub name: Name,
     /// Which of that kind.
     pub instance: Name,
+    /// Which of several that share its work or stand by for it; `None` for the first. It shows in
+    /// the topic of its heartbeat, as `speed.2`, and in no payload.
+    #[serde(skip)]
+    pub replica: Option<u16>,
 }
 
 impl ServiceId {
@@ -96,21 +101,48 @@ impl ServiceId {
 
     /// One part of a service that has several.
     pub fn part(name: &'static str, instance: &'static str) -> Self {
-        Self { name: Name::fixed(name), instance: Name::fixed(instance) }
+        Self { name: Name::fixed(name), instance: Name::fixed(instance), replica: None }
+    }
+
+    /// What all its replicas have in common.
+    pub fn role(&self) -> Self {
+        self.numbered(1)
+    }
+
+    /// One of its replicas, counted from 1.
+    pub fn numbered(&self, number: u16) -> Self {
+        Self { replica: Some(number).filter(|&number| number > 1), ..self.clone() }
+    }
+
+    /// From the two levels of a topic.
+    pub(crate) fn parse(name: &str, instance: &str) -> Option<Self> {
+        let (instance, replica) = match instance.split_once('.') {
+            Some((instance, digits)) => {
+                let number = digits.parse().ok().filter(|&it: &u16| it > 1);
+                (instance, Some(number.filter(|it| it.to_string() == digits)?))
+            }
+            None => (instance, None),
+        };
+        Some(Self { name: name.parse().ok()?, instance: instance.parse().ok()?, replica })
+    }
+
+    pub(crate) fn write_replica(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.replica.map_or(Ok(()), |number| write!(f, ".{number}"))
     }
 }
 
 impl fmt::Display for ServiceId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.instance.as_str() {
-            Self::ONLY => write!(f, "{}", self.name),
-            instance => write!(f, "{}-{instance}", self.name),
+            Self::ONLY => write!(f, "{}", self.name)?,
+            instance => write!(f, "{}-{instance}", self.name)?,
         }
+        self.write_replica(f)
     }
 }
 
 /// The identity of a mission, route, alarm, request or hold. Ours are UUIDs; others' are any text.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 pub struct Id(Arc<str>);
 
 impl Id {

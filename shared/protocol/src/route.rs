@@ -1,6 +1,7 @@
 //! A route as it travels on the bus.
 
 use headland_geometry::{Frame, LatLon, Route, RouteError, Waypoint};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::check::{ALONG_M, Check, at_most, on_earth, within};
@@ -10,7 +11,7 @@ use crate::{Id, Invalid, MAX_SECTIONS};
 pub const MAX_ROUTE_POINTS: usize = 100_000;
 
 /// What a vehicle is to drive.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct RoutePlan {
     /// New whenever the route changes.
     pub id: Id,
@@ -19,7 +20,7 @@ pub struct RoutePlan {
 }
 
 /// A point, and how to drive the leg that starts there.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct RoutePoint {
     /// Where the centre of the body passes.
     pub lat: f64,

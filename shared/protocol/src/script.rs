@@ -1,12 +1,13 @@
 //! Faults for the simulator to act out. No other service listens to them.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::check::{Check, at_most, within};
 use crate::{Fix, Id, Invalid, VehicleId};
 
 /// All the faults of a mission file.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Script {
     /// The plan's `mission`.
     pub mission: Id,
@@ -22,7 +23,7 @@ impl Check for Script {
 }
 
 /// What goes wrong with whom, and when.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct ScriptedFault {
     /// To whom.
     pub vehicle: VehicleId,
@@ -55,7 +56,7 @@ impl ScriptedFault {
 }
 
 /// The `kind` of a scripted fault, with the keys that go with it.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum Mishap {
     /// It drives faster or slower than it should.
@@ -116,7 +117,7 @@ pub enum Mishap {
 }
 
 /// The on-board sources of a simulated tractor.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Sensor {
     /// Position, heading and speed.

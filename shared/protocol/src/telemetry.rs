@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use headland_geometry::LatLon;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::check::{Check, MAX_EXACT, at_most, on_earth, within};
@@ -12,7 +13,7 @@ use crate::{Id, Invalid, MAX_SECTIONS, Name};
 const STANDING_MPS: f64 = 0.05;
 
 /// One report, sent 1 to 20 times a second.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Telemetry {
     /// On the vehicle's own monotonic clock.
     #[serde(deserialize_with = "crate::cbor::millis")]
@@ -108,7 +109,7 @@ impl Check for Telemetry {
 }
 
 /// The state of a vehicle's controller.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum VehicleState {
     /// It cannot drive.
@@ -128,7 +129,7 @@ pub enum VehicleState {
 }
 
 /// The kind of a GNSS solution, from best to worst.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Fix {
     /// Centimetres.
@@ -168,7 +169,7 @@ impl Fix {
 }
 
 /// Something that the on-board level found, or no longer finds.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Fault {
     /// On the vehicle's own clock.
     #[serde(deserialize_with = "crate::cbor::millis")]

@@ -53,6 +53,10 @@ pub enum Topic {
     Notification,
     Request,
     Health(ServiceId),
+    Handover(ServiceId),
+    Offer,
+    Board,
+    Readiness(VehicleId),
     Script,
 }
 
@@ -79,10 +83,15 @@ impl Topic {
             }
             ["notification"] => Self::Notification,
             ["operator", "request"] => Self::Request,
-            ["service", name, instance, "health"] => Self::Health(ServiceId {
-                name: name.parse().ok()?,
-                instance: instance.parse().ok()?,
-            }),
+            ["service", name, instance, "health"] => {
+                Self::Health(ServiceId::parse(name, instance)?)
+            }
+            ["service", name, instance, "handover"] => {
+                Self::Handover(ServiceId::parse(name, instance)?)
+            }
+            ["operator", "offer"] => Self::Offer,
+            ["operator", "board"] => Self::Board,
+            ["vehicle", id, "readiness"] => Self::Readiness(id.parse().ok()?),
             ["simulation", "script"] => Self::Script,
             _ => return None,
         })
@@ -107,19 +116,42 @@ impl Topic {
             Self::Notification => Filter::Notifications,
             Self::Request => Filter::Requests,
             Self::Health(_) => Filter::Health,
+            Self::Handover(_) => Filter::Handovers,
+            Self::Offer => Filter::Offers,
+            Self::Board => Filter::Board,
+            Self::Readiness(_) => Filter::Readiness,
             Self::Script => Filter::Script,
         }
     }
 
     /// Whether the broker keeps the last message for late subscribers.
     pub fn is_retained(&self) -> bool {
-        matches!(self, Self::Status | Self::Plan | Self::Route(_) | Self::Health(_) | Self::Script)
+        use Topic::{Board, Handover, Health, Plan, Route, Script, Status};
+        matches!(self, Status | Plan | Route(_) | Health(_) | Handover(_) | Board | Script)
+    }
+
+    /// The one vehicle that it names.
+    pub fn vehicle(&self) -> Option<&VehicleId> {
+        match self {
+            Self::Route(id)
+            | Self::Telemetry(id)
+            | Self::Fault(id)
+            | Self::Progress(id)
+            | Self::Clearance(id)
+            | Self::Command(id)
+            | Self::Unit(id)
+            | Self::Readiness(id)
+            | Self::BasicAlarm(id, _)
+            | Self::UnitAlarm(id) => Some(id),
+            _ => None,
+        }
     }
 
     /// 0 for what is said again within a second, and 1 for the rest.
     pub fn qos(&self) -> u8 {
-        use Topic::{Clearance, Command, Progress, Telemetry, Unit};
-        u8::from(!matches!(self, Telemetry(_) | Progress(_) | Clearance(_) | Command(_) | Unit(_)))
+        use Filter::{Clearances, Commands, Progress, Readiness, Telemetry, Units};
+        let repeated = [Telemetry, Progress, Clearances, Commands, Units, Readiness];
+        u8::from(!repeated.contains(&self.filter()))
     }
 }
 
@@ -136,12 +168,19 @@ impl fmt::Display for Topic {
             Self::BasicAlarm(id, property) => write!(f, "alarm/basic/{id}/{property}"),
             Self::UnitAlarm(id) => write!(f, "alarm/unit/{id}"),
             Self::FleetAlarm(rest) => write!(f, "alarm/fleet/{rest}"),
-            Self::Health(id) => write!(f, "service/{}/{}/health", id.name, id.instance),
+            Self::Readiness(id) => write!(f, "vehicle/{id}/readiness"),
+            Self::Health(id) | Self::Handover(id) => {
+                write!(f, "service/{}/{}", id.name, id.instance)?;
+                id.write_replica(f)?;
+                f.write_str(if matches!(self, Self::Health(_)) { "/health" } else { "/handover" })
+            }
             Self::Status
             | Self::Plan
             | Self::Resend
             | Self::Notification
             | Self::Request
+            | Self::Offer
+            | Self::Board
             | Self::Script => self.filter().fmt(f),
         }
     }
@@ -167,6 +206,10 @@ pub enum Filter {
     Notifications,
     Requests,
     Health,
+    Handovers,
+    Offers,
+    Board,
+    Readiness,
     Script,
     /// All of the site's traffic as undecoded packets, other programs' included.
     Everything,
@@ -191,6 +234,10 @@ impl fmt::Display for Filter {
             Self::Notifications => "notification",
             Self::Requests => "operator/request",
             Self::Health => "service/+/+/health",
+            Self::Handovers => "service/+/+/handover",
+            Self::Offers => "operator/offer",
+            Self::Board => "operator/board",
+            Self::Readiness => "vehicle/+/readiness",
             Self::Script => "simulation/script",
             Self::Everything => "#",
         })

@@ -1,6 +1,7 @@
 //! A vehicle as the mission describes it.
 
 use headland_geometry::{Footprint, LatLon, Size};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::check::{on_earth, within};
@@ -10,7 +11,7 @@ use crate::{Id, Invalid, VehicleId};
 pub const MAX_SECTIONS: usize = 128;
 
 /// One member of the fleet.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Vehicle {
     /// Its name in topics.
     pub id: VehicleId,
@@ -105,7 +106,7 @@ impl Vehicle {
 }
 
 /// The kinds of vehicle.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum VehicleKind {
     /// Anything that drives.
@@ -115,17 +116,20 @@ pub enum VehicleKind {
 }
 
 /// How a vehicle is reached.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Link {
     /// The simulator plays it.
     Sim,
     /// It speaks these topics itself.
     Mqtt,
+    /// A bridge speaks for it, at this address.
+    #[serde(untagged)]
+    Bridge(String),
 }
 
 /// How much of a command a vehicle heeds.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Obeys {
     /// It stops by itself at `until_m`, and when `valid_until_ms` passes.
@@ -137,7 +141,7 @@ pub enum Obeys {
 }
 
 /// A rectangle centred directly behind the body, in equal sections from left to right.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Implement {
     /// What it does.
     pub kind: ImplementKind,
@@ -150,7 +154,7 @@ pub struct Implement {
 }
 
 /// The implements that Headland knows.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum ImplementKind {
     /// Nozzles that are off or on.
@@ -163,7 +167,7 @@ pub enum ImplementKind {
 }
 
 /// Where a vehicle stands before the mission.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Start {
     /// Of the centre of the body.
     pub lat: f64,

@@ -53,7 +53,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             world.set_network(Box::new(network));
         }
         for n in 0..SERVICES {
-            let id = ServiceId { name: "chatter".parse()?, instance: n.to_string().parse()? };
+            let id = ServiceId { instance: n.to_string().parse()?, ..ServiceId::only("chatter") };
             let word = Message::Request(Request::new("a".into(), RequestAction::Start, None));
             world.add(Blueprint::new(id, move |_| {
                 Ok(Chatter(Every::millis(PERIOD_MS), word.clone()))

@@ -1,7 +1,9 @@
 //! One life of a service, and all that every driver does alike: heartbeats, decoding, deadlines.
 
 use headland_protocol::{Filter, Health, Message, Packet, ServiceId, Site};
-use headland_service::{Blueprint, Duration, Input, Instant, Outbox, Service, StateError, Ticket};
+use headland_service::{
+    Bell, Blueprint, Duration, Input, Instant, Outbox, Service, StateError, Ticket,
+};
 
 const HEARTBEAT: Duration = Duration::from_secs(1);
 
@@ -16,6 +18,7 @@ pub struct Host {
     id: ServiceId,
     site: Site,
     service: Box<dyn Service>,
+    bell: Bell,
     filters: Vec<Filter>,
     next_heartbeat: Instant,
     no_deadline_before: Instant,
@@ -30,8 +33,9 @@ impl Host {
         site: &Site,
         seed: u64,
         stored: Option<String>,
+        bell: Bell,
     ) -> Result<Self, StateError> {
-        let service = blueprint.build(seed, stored)?;
+        let service = blueprint.build_with_bell(seed, stored, bell.clone())?;
         let mut filters = service.subscriptions();
         // A broker delivers a copy for each filter that matches.
         filters.sort_unstable();
@@ -43,6 +47,7 @@ impl Host {
             id: blueprint.id.clone(),
             site: site.clone(),
             service,
+            bell,
             filters,
             next_heartbeat: Instant::ZERO,
             no_deadline_before: Instant::ZERO,
@@ -83,6 +88,11 @@ impl Host {
             Some(Err(invalid)) => self.out.drop_message(packet.topic.escape_debug(), invalid),
             None => {}
         }
+    }
+
+    pub fn rung(&mut self, now: Instant) {
+        self.bell.answer();
+        self.handle(now, Input::Rung);
     }
 
     /// How a save has ended.
@@ -129,7 +139,7 @@ impl Host {
 
     fn report_health(&mut self, now: Instant, up: bool) {
         let storage_error = self.storage_error.clone();
-        let health = Health { up, dropped: self.out.dropped(), storage_error };
+        let health = Health { up, dropped: self.out.dropped(), storage_error, ..Health::default() };
         self.out.publish(Message::Health(self.id.clone(), health));
         self.next_heartbeat = now + HEARTBEAT;
     }

@@ -15,7 +15,18 @@ use crate::{BrokerUrl, Error, logging, url};
 const DEFAULTS: &str = include_str!("../../../configs/headland.toml");
 const USUAL_FILE: &str = "headland.toml";
 const PREFIX: &str = "HEADLAND_";
-const KEYS: [&str; 7] = ["site", "listen", "broker", "console", "data", "configs", "log"];
+const KEYS: &[&str] = &[
+    "site",
+    "listen",
+    "broker",
+    "console",
+    "data",
+    "configs",
+    "log",
+    "webhook",
+    "rotate",
+    "retention",
+];
 const FOLDER_KEYS: [&str; 2] = ["data", "configs"];
 const MAX_FILE_BYTES: u64 = 1024 * 1024;
 
@@ -36,6 +47,12 @@ pub struct Settings {
     pub configs: Option<PathBuf>,
     /// The filter for [`init_tracing`](crate::init_tracing).
     pub log: String,
+    /// Where notices are posted.
+    pub webhook: Option<String>,
+    /// The size at which a recording goes on in a new file.
+    pub rotate: String,
+    /// How long, or up to what size, the recordings of past missions are kept.
+    pub retention: String,
 }
 
 impl Settings {
@@ -110,7 +127,7 @@ fn from_file(path: &Path) -> Result<Vec<Given>, Error> {
 
 fn unknown(key: &str) -> String {
     let distance = |known: &&str| strsim::damerau_levenshtein(key, known);
-    match KEYS.into_iter().min_by_key(distance).filter(|nearest| distance(nearest) <= 2) {
+    match KEYS.iter().copied().min_by_key(distance).filter(|nearest| distance(nearest) <= 2) {
         Some(nearest) => format!("unknown key {key:?}; did you mean {nearest:?}?"),
         None => format!("unknown key {key:?}; the keys are {}", KEYS.join(", ")),
     }
@@ -119,7 +136,7 @@ fn unknown(key: &str) -> String {
 /// Every setting is text, so a site named `42` must not be read as a number. An empty variable
 /// counts as unset, as container files often leave one.
 fn from_environment() -> Vec<Given> {
-    let variables = Env::prefixed(PREFIX).only(&KEYS);
+    let variables = Env::prefixed(PREFIX).only(KEYS);
     let set = variables.iter().filter(|(_, text)| !text.is_empty());
     set.map(|(key, text)| Given {
         origin: format!("{PREFIX}{}", key.as_str().to_uppercase()),

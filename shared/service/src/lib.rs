@@ -3,14 +3,18 @@
 //! Time is an argument and randomness is seeded, so the same code runs on a broker, in virtual
 //! time and on a recording. The drivers are in `headland-runtime`.
 
+mod bell;
 mod boot;
 mod outbox;
+mod share;
 mod stored;
 mod time;
 
+pub use bell::Bell;
 pub use boot::{Blueprint, Boot, Random};
 use headland_protocol::{Filter, Message, Packet};
 pub use outbox::{Outbox, Save, Ticket};
+pub use share::{Share, Sharing};
 pub use stored::{StateError, Stored};
 pub use time::{Duration, Every, Instant, seconds};
 
@@ -24,6 +28,11 @@ pub trait Service: Send {
 
     /// When it next wants an [`Input::Deadline`]; afterwards it must name a later time.
     fn next_deadline(&self) -> Option<Instant>;
+
+    /// Whether it knows enough for other replicas to leave its share to it.
+    fn is_ready(&self) -> bool {
+        true
+    }
 }
 
 /// Everything that can happen to a service.
@@ -41,6 +50,12 @@ pub enum Input<'a> {
     Deadline,
     /// The state with this ticket, or a later one, is on disk.
     Saved(Ticket),
+    /// Its [`Bell`] has been rung.
+    Rung,
+    /// Its part of the work has changed. A service that shares hears this before anything else.
+    Share(&'a Share),
+    /// The stored state of a replica that it shares the work with.
+    Handover(&'a str),
     /// The last input. What it publishes and saves now is still carried out.
     Shutdown,
 }

@@ -52,6 +52,7 @@ impl Rig {
             policy: Policy::RightOfWay,
             margin_m: 0.5,
             field: Vec::new(),
+            treat: Vec::new(),
             vehicles: ["t1", "t2", "t3"].map(vehicle).to_vec(),
         };
         edit(&mut plan);

@@ -121,6 +121,7 @@ impl Draft<'_> {
             planned.plan.field = ground.published(&frame);
             let rings =
                 |treat: &MultiPolygon| treat.iter().map(|it| to_rings(&frame, it)).collect();
+            planned.plan.treat = ground.treat.as_ref().map(rings).unwrap_or_default();
             planned.treat = ground.treat.as_ref().map(rings);
             planned.check()?;
         }

@@ -52,6 +52,7 @@ pub fn plan(vehicles: Vec<Vehicle>) -> Plan {
         policy: Policy::default(),
         margin_m: 0.0,
         field: Vec::new(),
+        treat: Vec::new(),
         vehicles,
     }
 }

@@ -67,6 +67,7 @@ impl Rig {
             policy: Policy::RightOfWay,
             margin_m: 0.5,
             field: Vec::new(),
+            treat: Vec::new(),
             vehicles: vec![vehicle],
         };
         edit(&mut plan);

@@ -34,6 +34,7 @@ pub fn briefing(mission: &str, route: &Route) -> [Message; 3] {
         policy: Policy::RightOfWay,
         margin_m: 0.5,
         field: Vec::new(),
+        treat: Vec::new(),
         vehicles: vec![Vehicle { route: Some(route.id.clone()), ..tractor.clone() }],
     };
     let status = Status::planned(&plan);

@@ -13,12 +13,39 @@ pub fn all() -> Vec<Message> {
     let request = Request {
         lifts: Some(vec!["h1".into()]),
         notification: Some("n1".into()),
+        for_s: Some(600.0),
+        policy: Some("quiet".into()),
+        by: Some("night-shift".into()),
         ..Request::new("q1".into(), RequestAction::Resume, Some(t1()))
     };
-    let health = Health { up: true, dropped: 3, storage_error: Some("full".into()) };
+    let replica =
+        Some(Replica { life: "l1".into(), duty: Duty::Active, rank: 1, term: 2, beat: 7 });
+    let storage_error = Some("full".into());
+    let health = Health { up: true, stopped: true, dropped: 3, storage_error, replica };
+    let handover = Handover { life: "l1".into(), term: 2, state: Some("{}".into()) };
+    let (check, text, remedy) = ("failsafe".into(), "off".into(), Some("set it".into()));
+    let findings = vec![Finding { check, verdict: Verdict::Fail, text, remedy }];
+    let Message::Route(_, route) = route(2) else { unreachable!() };
+    let offer = Offer {
+        id: "o1".into(),
+        by: Some("night-shift".into()),
+        plan: Plan {
+            vehicles: vec![Vehicle {
+                link: Link::Bridge("mavlink+udp://127.0.0.1:14550".into()),
+                ..Vehicle::tractor(t1())
+            }],
+            ..plan()
+        },
+        routes: [(t1(), route)].into(),
+        script: Script { mission: "m1".into(), faults: Vec::new() },
+        fingerprint: "f1".into(),
+    };
     let others = vec![
         Message::Request(request),
-        Message::Health(ServiceId::part("supervisor", "speed"), health),
+        Message::Health(ServiceId::part("supervisor", "speed").numbered(2), health),
+        Message::Handover(ServiceId::only("recovery"), handover),
+        Message::Readiness(t1(), Readiness { findings, garbage: 4 }),
+        Message::Offer(offer),
     ];
     [of_the_mission(), from_a_vehicle(), to_a_vehicle(), alarms(), others].concat()
 }
@@ -40,6 +67,7 @@ pub fn plan() -> Plan {
         policy: Policy::RightOfWay,
         margin_m: 0.9,
         field: vec![vec![HERE; 4]],
+        treat: vec![vec![vec![HERE; 4]]],
         vehicles: vec![vehicle],
     }
 }
@@ -159,12 +187,28 @@ fn alarms() -> Vec<Message> {
         text: "near".into(),
         flapping: true,
         acknowledged: true,
+        advice: "look".into(),
+        safety: true,
+        escalated: true,
+        effects: vec![code::WRONG_SPEED.into()],
+        since_ms: Some(5),
+        shelved_until_ms: Some(99),
+        at: Some(HERE),
+    };
+    let board = Board {
+        time_ms: 9,
+        policy: "all".into(),
+        tightened_to: Some("quiet".into()),
+        policies: vec!["all".into(), "quiet".into()],
+        notices: vec![notification.clone()],
+        withheld: vec![notification.clone()],
     };
     vec![
         Message::BasicAlarm(t1(), Name::fixed("speed"), alarm.clone()),
         Message::UnitAlarm(t1(), alarm.clone()),
         Message::FleetAlarm("collision/t1".into(), alarm),
         Message::Notification(notification),
+        Message::Board(board),
     ]
 }
 

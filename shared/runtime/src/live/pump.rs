@@ -17,6 +17,7 @@ use crate::host::Host;
 pub enum Cue {
     Link(Event),
     Disk(Result<Ticket, String>),
+    Bell,
     Stop,
     /// End at once, as in a crash.
     Abandon,
@@ -51,6 +52,7 @@ impl Pump {
                     }
                     Cue::Link(Event::Lost(_)) => {}
                     Cue::Disk(outcome) => self.host.saved(now(), outcome),
+                    Cue::Bell => self.host.rung(now()),
                     Cue::Stop => {
                         self.host.shut_down(now());
                         return self.carry_out();

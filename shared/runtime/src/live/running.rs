@@ -116,7 +116,9 @@ fn boot(
     cues: Sender<Cue>,
 ) -> Result<(Host, Option<Saver>), Error> {
     let id = &blueprint.id;
-    let host = |stored| Host::new(blueprint, site, clock::entropy(), stored);
+    let wire = cues.clone();
+    let bell = headland_service::Bell::new(move || drop(wire.send(Cue::Bell)));
+    let host = |stored| Host::new(blueprint, site, clock::entropy(), stored, bell.clone());
     let Some(store) = store else {
         return Ok((host(None).map_err(|cause| Error::service(id, cause))?, None));
     };

@@ -58,7 +58,13 @@ impl Seat {
     ) -> Result<(), StateError> {
         self.crash(now, bus);
         self.life += 1;
-        let host = Host::new(&self.blueprint, site, self.life_seed(seed), self.stored.clone())?;
+        let host = Host::new(
+            &self.blueprint,
+            site,
+            self.life_seed(seed),
+            self.stored.clone(),
+            Default::default(),
+        )?;
         let clock_offset = self.next_clock_offset;
         self.process = Some(Process { host, clock_offset, alarm: None, unsaved: None });
         self.connect(now, bus);

@@ -155,6 +155,9 @@ impl Service for Probe {
             Input::Deadline => "deadline".to_owned(),
             Input::Saved(_) => "saved".to_owned(),
             Input::Shutdown => "shutdown".to_owned(),
+            Input::Rung => "rung".to_owned(),
+            Input::Share(_) => "share".to_owned(),
+            Input::Handover(state) => format!("handover {state}"),
         };
         self.diary.entries.lock().unwrap().push((now, entry.clone()));
         match input {

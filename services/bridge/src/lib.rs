@@ -1,0 +1,1 @@
+//! Bridges to vehicles that speak MAVLink, NMEA 0183 or VDA 5050.
