@@ -3,6 +3,7 @@
 mod document;
 mod fault;
 mod field;
+mod link;
 mod origin;
 mod table;
 mod vehicle;

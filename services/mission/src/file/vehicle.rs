@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use headland_geometry::{Frame, LatLon};
 use headland_protocol::{
-    Implement, ImplementKind, Link, MAX_VEHICLES, Obeys, Start, Vehicle, VehicleId, VehicleKind,
+    Implement, ImplementKind, MAX_VEHICLES, Obeys, Start, Vehicle, VehicleId, VehicleKind,
 };
 use serde::Serialize;
 
+use super::link::Links;
 use super::table::Table;
 use crate::Error;
-use crate::error::quoted;
 
 const KEYS: [&str; 14] = [
     "id",
@@ -51,7 +51,7 @@ impl Member {
 }
 
 pub(super) fn read_all(root: &Table, has_field: bool) -> Result<Vec<Member>, Error> {
-    let (mut members, mut taken) = (Vec::new(), BTreeMap::new());
+    let (mut members, mut taken, mut links) = (Vec::new(), BTreeMap::new(), Links::default());
     for table in root.tables("vehicles", "vehicle", MAX_VEHICLES)? {
         let id = id(&table)?;
         let table = table.called(format_args!("vehicle \"{id}\""));
@@ -61,7 +61,7 @@ pub(super) fn read_all(root: &Table, has_field: bool) -> Result<Vec<Member>, Err
             let cause = format!("line {line} already has the id \"{other}\"{why}; rename one");
             return Err(table.error("id", cause));
         }
-        let member = read(&table, id)?;
+        let member = read(&table, id, &mut links)?;
         if member.needs_route() && !has_field {
             let cause = "it has nothing to do; give it a route, or add a [field] to plan one on";
             return Err(table.error("", cause));
@@ -84,17 +84,11 @@ fn id(table: &Table) -> Result<VehicleId, Error> {
     id.parse().map_err(|error| table.error("id", format!("the id {error}")))
 }
 
-fn read(table: &Table, id: VehicleId) -> Result<Member, Error> {
+fn read(table: &Table, id: VehicleId, links: &mut Links) -> Result<Member, Error> {
     // The kind comes first, since a drone has keys that nothing else knows.
     let mut vehicle = of_kind(table, id)?;
     table.only(&KEYS)?;
-    vehicle.link = link(table)?.unwrap_or(vehicle.link);
-    let obeys =
-        [("authority", Obeys::Authority), ("pause", Obeys::Pause), ("nothing", Obeys::Nothing)];
-    vehicle.obeys = table.choice("obeys", &obeys)?.unwrap_or(vehicle.obeys);
-    if vehicle.kind == VehicleKind::Person && vehicle.is_commanded() {
-        return Err(table.error("obeys", "a person obeys \"nothing\"; leave obeys out"));
-    }
+    links.read(table, &mut vehicle)?;
     for (key, value) in [
         ("length_m", &mut vehicle.length_m),
         ("width_m", &mut vehicle.width_m),
@@ -134,18 +128,6 @@ fn of_kind(table: &Table, id: VehicleId) -> Result<Vehicle, Error> {
             ..Vehicle::tractor(id)
         },
     })
-}
-
-fn link(table: &Table) -> Result<Option<Link>, Error> {
-    if let Some(address) = table.text("link")?.filter(|link| link.contains(':')) {
-        let cause = format!(
-            "the link {} needs a bridge, and bridges are not supported by this release; use \
-             \"sim\" or \"mqtt\"",
-            quoted(address)
-        );
-        return Err(table.error("link", cause));
-    }
-    table.choice("link", &[("sim", Link::Sim), ("mqtt", Link::Mqtt)])
 }
 
 fn read_speeds(table: &Table, vehicle: &mut Vehicle) -> Result<(), Error> {

@@ -1,0 +1,22 @@
+//! vda5050
+
+use headland_link::vda5050::Options;
+use headland_protocol::Finding;
+use headland_service::{Instant, Random};
+
+use crate::{Adapter, Context, Event};
+
+/// For the vehicles on one link, by seat.
+pub(crate) fn adapter(_seats: Vec<Options>, _random: Random) -> Box<dyn Adapter> {
+    Box::new(Deaf)
+}
+
+struct Deaf;
+
+impl Adapter for Deaf {
+    fn handle(&mut self, _now: Instant, _event: Event<'_>, _cx: &mut Context<'_>) {}
+
+    fn findings(&self, _now: Instant, _seat: usize, _cx: &Context<'_>) -> Vec<Finding> {
+        Vec::new()
+    }
+}

@@ -1,0 +1,88 @@
+//! A vehicles' MQTT broker.
+
+use std::hash::{BuildHasher, RandomState};
+use std::io;
+use std::time::Duration;
+
+use headland_link::{HostPort, Login};
+use rumqttc::{
+    AsyncClient, Event, EventLoop, MqttOptions, NetworkOptions, Packet, QoS, SubscribeFilter,
+    SubscribeReasonCode,
+};
+use tokio::sync::mpsc::Receiver;
+
+use super::line::{Teller, discard};
+use super::{Incoming, Outgoing, Peer};
+
+const MAX_PACKET_BYTES: usize = 16 * 1024 * 1024;
+const KEEP_ALIVE: Duration = Duration::from_secs(5);
+const QUEUE: usize = 256;
+
+/// One connection. A new one each time, since `rumqttc` would send what the old one had queued.
+pub async fn join(
+    at: &HostPort,
+    login: Option<&Login>,
+    filters: &[String],
+    teller: &Teller,
+    to_send: &mut Receiver<Outgoing>,
+) -> io::Result<()> {
+    let (client, mut events) = AsyncClient::new(options(at, login)?, QUEUE);
+    let mut network = NetworkOptions::new();
+    network.set_tcp_nodelay(true);
+    events.set_network_options(network);
+    events.poll().await.map_err(io::Error::other)?;
+    let filter = |path: &String| SubscribeFilter::new(path.clone(), QoS::AtLeastOnce);
+    client.try_subscribe_many(filters.iter().map(filter)).map_err(io::Error::other)?;
+    discard(to_send);
+    // The broker takes the subscription before anything that is published from here on.
+    teller.tell(Incoming::Up).await;
+    teller.tell(Incoming::Opened(Peer::Only)).await;
+    let write = async {
+        while let Some(outgoing) = to_send.recv().await {
+            if let Outgoing::Message { topic, payload } = outgoing {
+                let _ = client.publish(topic, QoS::AtMostOnce, false, payload).await;
+            }
+        }
+        let _ = client.disconnect().await;
+        std::future::pending().await
+    };
+    let outcome = tokio::select! {
+        outcome = read(&mut events, teller) => outcome,
+        outcome = write => outcome,
+    };
+    teller.tell(Incoming::Closed(Peer::Only)).await;
+    outcome
+}
+
+fn options(at: &HostPort, login: Option<&Login>) -> io::Result<MqttOptions> {
+    let id = format!("headland-{:012x}", RandomState::new().hash_one(at.port) >> 16);
+    let mut options = MqttOptions::new(id, &at.host, at.port);
+    options.set_clean_session(true).set_keep_alive(KEEP_ALIVE);
+    options.set_max_packet_size(MAX_PACKET_BYTES, MAX_PACKET_BYTES);
+    if let Some(Login { user, password_file }) = login {
+        let read = |path: &String| {
+            std::fs::read_to_string(path).map_err(|it| io::Error::other(format!("{path}: {it}")))
+        };
+        let text = password_file.as_ref().map(read).transpose()?.unwrap_or_default();
+        options.set_credentials(user, text.lines().next().unwrap_or_default());
+    }
+    Ok(options)
+}
+
+async fn read(events: &mut EventLoop, teller: &Teller) -> io::Result<()> {
+    loop {
+        match events.poll().await.map_err(io::Error::other)? {
+            Event::Incoming(Packet::Publish(publish)) => {
+                let (payload, is_retained) = (publish.payload.to_vec(), publish.retain);
+                teller.tell(Incoming::Message { topic: publish.topic, payload, is_retained }).await;
+            }
+            Event::Incoming(Packet::SubAck(ack))
+                if ack.return_codes.contains(&SubscribeReasonCode::Failure) =>
+            {
+                return Err(io::Error::other("it refuses a subscription"));
+            }
+            Event::Outgoing(rumqttc::Outgoing::Disconnect) => return Ok(()),
+            _ => {}
+        }
+    }
+}
