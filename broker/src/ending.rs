@@ -19,6 +19,12 @@ pub enum Ending {
     Shutdown,
     #[error("the client does not keep up with its messages")]
     TooSlow,
+    #[error("the client keeps sending faster than its role allows")]
+    TooFast,
+    #[error("the user was removed, or its password was changed")]
+    Revoked,
+    #[error("the user may only read")]
+    OnlyReads,
     #[error("a packet is malformed")]
     Malformed,
     #[error("a packet is too large")]
@@ -40,6 +46,8 @@ impl Ending {
             Self::TakenOver => Code::SessionTakenOver,
             Self::Shutdown => Code::ServerShuttingDown,
             Self::TooSlow => Code::QuotaExceeded,
+            Self::TooFast => Code::MessageRateTooHigh,
+            Self::Revoked | Self::OnlyReads => Code::NotAuthorized,
             Self::Malformed => Code::MalformedPacket,
             Self::TooLarge => Code::PacketTooLarge,
             Self::BadTopic => Code::TopicNameInvalid,

@@ -16,6 +16,12 @@ pub enum Error {
         /// What the operating system answered.
         cause: io::Error,
     },
+    /// The address is not loopback, and there are no users.
+    #[error("without credentials, anyone who can reach {0} could command the fleet")]
+    Unguarded(SocketAddr),
+    /// There is neither a plain address nor one for TLS.
+    #[error("the broker has no address to listen on")]
+    NoAddress,
     /// The named field of [`Limits`](crate::Limits) leaves no room to serve anybody.
     #[error("the broker's limit {0} must be above zero")]
     ZeroLimit(&'static str),

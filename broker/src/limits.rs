@@ -2,14 +2,16 @@
 
 use std::time::Duration;
 
-use crate::Error;
+use crate::{Allowances, Error};
 
-const KIB: usize = 1024;
-const MIB: usize = 1024 * KIB;
+pub const KIB: usize = 1024;
+pub const MIB: usize = 1024 * KIB;
 
 /// What the broker allows. The defaults lie well above the needs of a site of 2,000 vehicles.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Limits {
+    /// The share of each user.
+    pub allowances: Allowances,
     /// Clients connected at once. One more is refused, unless it takes another's place.
     pub connections: usize,
     /// Sockets that have yet to say CONNECT. One more closes the oldest.
@@ -18,6 +20,8 @@ pub struct Limits {
     pub packet_bytes: usize,
     /// A whole packet of any other kind.
     pub control_packet_bytes: usize,
+    /// The first packet, which comes from a client that nobody knows yet.
+    pub connect_packet_bytes: usize,
     /// The MQTT 5 properties of one message.
     pub property_bytes: usize,
     /// A topic, a filter or a client id.
@@ -32,6 +36,8 @@ pub struct Limits {
     pub retained_bytes: usize,
     /// Requests waiting to be routed. Beyond this, publishers wait.
     pub intake_messages: usize,
+    /// The messages among them that are from one client, so that a burst leaves room for others.
+    pub intake_messages_per_client: usize,
     /// The size of the messages waiting to be routed.
     pub intake_bytes: usize,
     /// Packets waiting for one client, retained copies aside. One more disconnects it.
@@ -48,6 +54,8 @@ pub struct Limits {
     pub handshake_timeout: Duration,
     /// How long a client's socket may take no bytes while there are some to write.
     pub stall_timeout: Duration,
+    /// How long a vehicle or a gateway may be held back by its rate before it is disconnected.
+    pub flood_timeout: Duration,
     /// How long the router may keep a message before the broker fails.
     pub router_timeout: Duration,
     /// For the last packets of a connection, and for each of the two steps of a shutdown.
@@ -57,10 +65,12 @@ pub struct Limits {
 impl Default for Limits {
     fn default() -> Self {
         Self {
+            allowances: Allowances::default(),
             connections: 4096,
             handshakes: 2048,
             packet_bytes: 16 * MIB,
             control_packet_bytes: 2 * MIB,
+            connect_packet_bytes: 256 * KIB,
             property_bytes: 64 * KIB,
             name_bytes: KIB,
             subscriptions_per_client: 50_000,
@@ -68,6 +78,7 @@ impl Default for Limits {
             retained_messages: 100_000,
             retained_bytes: 1024 * MIB,
             intake_messages: 1024,
+            intake_messages_per_client: 128,
             intake_bytes: 64 * MIB,
             queued_messages: 250_000,
             queued_bytes: 256 * MIB,
@@ -76,6 +87,7 @@ impl Default for Limits {
             scanned_filters: 1024,
             handshake_timeout: Duration::from_secs(10),
             stall_timeout: Duration::from_secs(30),
+            flood_timeout: Duration::from_secs(2),
             router_timeout: Duration::from_secs(10),
             close_timeout: Duration::from_secs(1),
         }
@@ -90,6 +102,9 @@ impl Limits {
             ("handshakes", self.handshakes),
             ("packet_bytes", self.packet_bytes),
             ("control_packet_bytes", self.control_packet_bytes),
+            ("connect_packet_bytes", self.connect_packet_bytes),
+            ("allowances", self.allowances.least_rate()),
+            ("intake_messages_per_client", self.intake_messages_per_client),
             ("name_bytes", self.name_bytes),
             ("intake_messages", self.intake_messages),
             ("intake_bytes", self.intake_bytes),

@@ -4,29 +4,40 @@ use std::collections::VecDeque;
 use std::convert::Infallible;
 use std::io;
 use std::net::SocketAddr;
-use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
+use tokio::runtime::Handle;
 use tokio::sync::oneshot;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
+use tokio_rustls::TlsAcceptor;
+use tokio_rustls::server::TlsStream;
 
-use crate::exchange::Intake;
-use crate::{Error, Limits, connection};
+use crate::Error;
+use crate::connection::{self, Shared};
 
 /// A whole fleet reconnects at once after a restart.
 const BACKLOG: u32 = 4096;
 /// Accepting fails mostly for want of file descriptors, which takes a while to pass.
 const ACCEPT_RETRY: Duration = Duration::from_millis(100);
 
+/// A listener's certificate, and the thread for its handshakes, whose arithmetic would otherwise
+/// hold up messages.
+#[derive(Clone)]
+pub struct Tls {
+    pub acceptor: TlsAcceptor,
+    pub thread: Handle,
+}
+
 pub struct Listener {
     socket: TcpListener,
+    tls: Option<Tls>,
     pub address: SocketAddr,
 }
 
 impl Listener {
-    pub fn bind(address: SocketAddr) -> Result<Self, Error> {
+    pub fn bind(address: SocketAddr, tls: Option<Tls>) -> Result<Self, Error> {
         let bind = || {
             let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
             // Lets a restart reuse the port at once. On Windows it would let two brokers share it.
@@ -35,18 +46,14 @@ impl Listener {
             socket.set_keepalive(true)?;
             socket.bind(address)?;
             let socket = socket.listen(BACKLOG)?;
-            Ok(Self { address: socket.local_addr()?, socket })
+            Ok(Self { address: socket.local_addr()?, socket, tls })
         };
         bind().map_err(|cause| Error::Listen { address, cause })
     }
 
     /// Gives each socket a task in `connections`.
-    pub async fn run(
-        self,
-        connections: &mut JoinSet<()>,
-        limits: &Arc<Limits>,
-        intake: &Intake,
-    ) -> Infallible {
+    pub async fn run(self, connections: &mut JoinSet<()>, shared: &Shared) -> Infallible {
+        let limits = &shared.limits;
         // Sockets that are closing count too; they get as much room as those that are opening.
         let most_sockets = limits.connections.saturating_add(limits.handshakes.saturating_mul(2));
         let mut handshakes = VecDeque::<oneshot::Sender<Infallible>>::new();
@@ -61,7 +68,9 @@ impl Listener {
             };
             while connections.try_join_next().is_some() {}
             if connections.len() >= most_sockets {
-                tracing::warn!(%peer, "client refused: too many sockets are open");
+                if shared.gate.may_warn() {
+                    tracing::warn!(%peer, "client refused: too many sockets are open");
+                }
                 continue;
             }
             // The oldest gives way, so that silent sockets cannot lock real clients out.
@@ -73,8 +82,14 @@ impl Listener {
             handshakes.push_back(place);
             let limit = limits.handshake_timeout;
             let patience = async move { _ = timeout(limit, displaced).await };
-            let (limits, intake) = (Arc::clone(limits), intake.clone());
-            connections.spawn(connection::serve(open(stream), patience, peer, limits, intake));
+            let shared = shared.clone();
+            match self.tls.clone() {
+                Some(tls) => {
+                    let opening = open_tls(stream, tls);
+                    connections.spawn(connection::serve(opening, patience, peer, shared))
+                }
+                None => connections.spawn(connection::serve(open(stream), patience, peer, shared)),
+            };
         }
     }
 }
@@ -86,13 +101,20 @@ async fn open(stream: TcpStream) -> io::Result<TcpStream> {
     Ok(stream)
 }
 
+async fn open_tls(stream: TcpStream, tls: Tls) -> io::Result<TlsStream<TcpStream>> {
+    // A set ends its task when it is dropped, as it is when patience runs out.
+    let mut handshake = JoinSet::new();
+    handshake.spawn_on(async move { tls.acceptor.accept(open(stream).await?).await }, &tls.thread);
+    handshake.join_next().await.ok_or(io::ErrorKind::Interrupted)??
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[tokio::test]
     async fn an_accepted_socket_sends_small_packets_at_once() {
-        let listener = Listener::bind(([127, 0, 0, 1], 0).into()).unwrap();
+        let listener = Listener::bind(([127, 0, 0, 1], 0).into(), None).unwrap();
         let _client = TcpStream::connect(listener.address).await.unwrap();
         let (stream, _) = listener.socket.accept().await.unwrap();
         assert!(open(stream).await.unwrap().nodelay().unwrap());

@@ -8,7 +8,7 @@ use headland_runtime::{Client, clock};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::bus::Bus;
+use super::bus::{Bus, LoginFlags};
 use super::{Outcome, live, say};
 use crate::cli::Common;
 
@@ -21,6 +21,9 @@ pub struct Watch {
     /// The broker [default: mqtt://127.0.0.1:1883]
     #[arg(long, value_name = "mqtt://HOST:PORT")]
     broker: Option<String>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    login: LoginFlags,
 }
 
 impl Watch {
@@ -32,8 +35,8 @@ impl Watch {
         };
         live::block_on(async {
             let mut signalled = pin!(live::signalled()?);
-            let mut client =
-                Client::connect(&Bus::outside(&settings)?.url().clone(), vec![filter]).await?;
+            let bus = Bus::outside_as(&settings, &["observer", "operator"])?;
+            let mut client = Client::connect(bus.url(), vec![filter]).await?;
             loop {
                 tokio::select! {
                     () = &mut signalled => return Ok(Outcome::Done),

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use bytes::BytesMut;
+use headland_access::Login;
 use rumqttd::protocol::{
     ConnAck, ConnAckProperties, ConnectReturnCode as Code, LastWill, LastWillProperties, Packet,
     PublishProperties,
@@ -24,6 +25,7 @@ pub struct Greeting {
 
 pub struct Client {
     pub id: Option<String>,
+    pub login: Option<Login>,
     pub will: Option<Message>,
     /// How long it may send nothing.
     pub silence: Option<Duration>,
@@ -40,7 +42,13 @@ pub enum Refusal {
     Will,
     #[error("enhanced authentication is not offered")]
     AuthenticationMethod,
-    #[error("there is no room for another client")]
+    #[error("this broker needs a user name and a password")]
+    NoLogin,
+    #[error("the user name or the password is wrong")]
+    WrongLogin,
+    #[error("the user may not publish on the will's topic")]
+    ForbiddenWill,
+    #[error("there is no room for another client, or for another of this user")]
     Full,
 }
 
@@ -50,7 +58,7 @@ pub fn greet(frame: BytesMut, limits: &Limits) -> Result<Greeting, Ending> {
         let verdict = Err(Refusal::Version);
         return Ok(Greeting { version: Version::V311, packet_bytes: usize::MAX, verdict });
     };
-    let Packet::Connect(connect, properties, will, will_properties, _login) =
+    let Packet::Connect(connect, properties, will, will_properties, login) =
         wire::decode(frame, version)?
     else {
         return Err(Ending::Malformed);
@@ -73,6 +81,7 @@ pub fn greet(frame: BytesMut, limits: &Limits) -> Result<Greeting, Ending> {
         let will = will.map(|will| will_message(&will, will_properties, limits)).transpose();
         will.map(|will| Client {
             id: Some(id).filter(|id| !id.is_empty()),
+            login: login.map(|it| Login { user: it.username, password: it.password.into() }),
             will,
             silence: Some(silence).filter(|silence| !silence.is_zero()),
             receive_maximum,
@@ -110,10 +119,10 @@ fn will_message(
 }
 
 /// No session outlasts its connection, and every client is told so.
-pub fn welcome(assigned_id: Option<String>, limits: &Limits) -> Packet {
+pub fn welcome(assigned_id: Option<String>, packet_bytes: usize) -> Packet {
     let properties = ConnAckProperties {
         session_expiry_interval: Some(0),
-        max_packet_size: u32::try_from(limits.packet_bytes).ok(),
+        max_packet_size: u32::try_from(packet_bytes).ok(),
         assigned_client_identifier: assigned_id,
         shared_subscription_available: Some(0),
         ..ConnAckProperties::default()
@@ -126,6 +135,8 @@ impl Refusal {
     pub fn packet(self, version: Version) -> Packet {
         let code = match (self, version) {
             (Self::ClientId, _) => Code::ClientIdentifierNotValid,
+            (Self::WrongLogin, _) => Code::BadUserNamePassword,
+            (Self::NoLogin | Self::ForbiddenWill, _) => Code::NotAuthorized,
             (Self::Version, Version::V311) => Code::RefusedProtocolVersion,
             (Self::Full, Version::V311) => Code::ServiceUnavailable,
             (Self::Will | Self::AuthenticationMethod, Version::V311) => Code::NotAuthorized,

@@ -8,12 +8,14 @@ use std::time::Duration;
 use rumqttd::protocol::{
     Filter, Packet, PingResp, PubAck, PubAckReason, PubComp, PubCompReason, PubRec, PubRecReason,
     PubRel, PubRelReason, QoS, Subscribe, SubscribeReasonCode, UnsubAck, Unsubscribe,
+    has_wildcards,
 };
 use tokio::io::AsyncRead;
 use tokio::time::Instant;
 
 use crate::ending::Ending;
 use crate::exchange::{Intake, Request, SessionId, Subscription};
+use crate::gate::{Account, Gate};
 use crate::message::Message;
 use crate::outbox::Outbox;
 use crate::wire::{self, Incoming, Reader, Version};
@@ -21,15 +23,21 @@ use crate::{Limits, topic};
 
 /// Filters go to the exchange a few at a time, so that others' messages pass between them.
 const FILTERS_PER_TURN: usize = 16;
+/// A wildcard filter is compared with the retained messages, so it counts as this many messages.
+const WILDCARD_COST: usize = 10;
 
 pub struct Inbound<'a> {
     pub session: SessionId,
     pub version: Version,
+    pub account: &'a Account,
     pub limits: &'a Limits,
+    pub gate: &'a Gate,
     pub intake: &'a Intake,
     pub outbox: &'a Outbox,
     /// QoS 2 messages that were passed on, and must not be again until they are released.
     pub unreleased: BTreeSet<u16>,
+    /// Whether a forbidden message of this connection has been logged.
+    pub has_warned: bool,
 }
 
 impl Inbound<'_> {
@@ -70,7 +78,10 @@ impl Inbound<'_> {
                 let reason = PubCompReason::Success;
                 self.outbox.reply(Packet::PubComp(PubComp { pkid, reason }, None));
             }
-            Packet::PingReq(_) => self.outbox.reply(Packet::PingResp(PingResp)),
+            Packet::PingReq(_) => {
+                self.account.pay(1, 0).await?;
+                self.outbox.reply(Packet::PingResp(PingResp));
+            }
             _ => return Err(Ending::Protocol("a second CONNECT")),
         }
         Ok(())
@@ -79,6 +90,10 @@ impl Inbound<'_> {
     async fn publish(&mut self, incoming: Incoming) -> Result<(), Ending> {
         let pkid = incoming.id;
         let message = self.vet_message(incoming)?;
+        self.account.pay_for_message(&message.topic, message.size()).await?;
+        if !self.account.may_publish(&message.topic) {
+            return self.forbid(&message, pkid);
+        }
         let receipt = match message.qos {
             QoS::AtMostOnce => None,
             QoS::AtLeastOnce => {
@@ -96,13 +111,37 @@ impl Inbound<'_> {
         self.intake.publish(self.session, message, receipt).await
     }
 
+    /// Drops a message, and keeps the connection: a gateway's slip about one vehicle must not cut
+    /// off the others. MQTT 3.1.1 has no way to say so, except to hang up.
+    fn forbid(&mut self, message: &Message, pkid: u16) -> Result<(), Ending> {
+        if !self.has_warned && self.gate.may_warn() {
+            self.has_warned = true;
+            let (user, topic) = (&self.account.name, &message.topic);
+            tracing::warn!(user, "message dropped: the user may not publish on {topic:?}");
+        }
+        if self.version == Version::V311 && self.account.only_reads() {
+            return Err(Ending::OnlyReads);
+        }
+        let (ack, rec) = match self.version {
+            Version::V311 => (PubAckReason::Success, PubRecReason::Success),
+            Version::V5 => (PubAckReason::NotAuthorized, PubRecReason::NotAuthorized),
+        };
+        self.outbox.reply(match message.qos {
+            QoS::AtMostOnce => return Ok(()),
+            QoS::AtLeastOnce => Packet::PubAck(PubAck { pkid, reason: ack }, None),
+            QoS::ExactlyOnce => Packet::PubRec(PubRec { pkid, reason: rec }, None),
+        });
+        Ok(())
+    }
+
     fn vet_message(&self, incoming: Incoming) -> Result<Message, Ending> {
-        let topic = topic::parse(&incoming.topic, self.limits.name_bytes);
+        let topic =
+            topic::parse(&incoming.topic, self.limits.name_bytes).ok_or(Ending::BadTopic)?;
         let message = Message {
-            topic: topic.ok_or(Ending::BadTopic)?.into(),
+            topic: topic.into(),
             payload: incoming.payload,
             qos: incoming.qos,
-            retain: incoming.retain,
+            retain: incoming.retain && self.account.may_retain(topic),
             properties: incoming.properties.map(Box::new),
             published: Instant::now(),
         };
@@ -117,7 +156,9 @@ impl Inbound<'_> {
         let mut codes = Vec::new();
         let mut rest = subscribe.filters.into_iter().map(|filter| self.vet_filter(filter));
         while rest.len() > 0 {
-            let filters = rest.by_ref().take(FILTERS_PER_TURN).collect();
+            let filters: Vec<_> = rest.by_ref().take(FILTERS_PER_TURN).collect();
+            let wide = filters.iter().flatten().filter(|it| has_wildcards(&it.path)).count();
+            self.account.pay(filters.len() + wide * (WILDCARD_COST - 1), 0).await?;
             let acknowledge = (rest.len() == 0).then(|| (subscribe.pkid, mem::take(&mut codes)));
             let subscription = Subscription { session: self.session, filters, id, acknowledge };
             codes.extend(self.intake.ask(|answer| Request::Subscribe(subscription, answer)).await?);
@@ -130,6 +171,8 @@ impl Inbound<'_> {
             Err(SubscribeReasonCode::TopicFilterInvalid)
         } else if filter.path.starts_with("$share/") {
             Err(SubscribeReasonCode::SharedSubscriptionsNotSupported)
+        } else if !self.account.may_read(&filter.path) {
+            Err(SubscribeReasonCode::NotAuthorized)
         } else {
             Ok(filter)
         }
@@ -141,6 +184,7 @@ impl Inbound<'_> {
         }
         let mut reasons = Vec::new();
         for filters in filters.chunks(FILTERS_PER_TURN) {
+            self.account.pay(filters.len(), 0).await?;
             let request = |answer| Request::Unsubscribe(self.session, filters.to_vec(), answer);
             reasons.extend(self.intake.ask(request).await?);
         }

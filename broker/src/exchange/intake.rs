@@ -30,7 +30,7 @@ pub struct Publication {
     pub message: Arc<Message>,
     /// Sent to the publisher in the turn that puts the message in its subscribers' queues.
     pub receipt: Option<Box<Packet>>,
-    _room: OwnedSemaphorePermit,
+    _room: [OwnedSemaphorePermit; 2],
 }
 
 /// A few filters of one SUBSCRIBE.
@@ -63,6 +63,8 @@ pub struct Intake {
     requests: mpsc::Sender<Request>,
     room: Arc<Semaphore>,
     room_bytes: u32,
+    /// The messages that this handle and its clones may still add.
+    share: Arc<Semaphore>,
     pub activity: Activity,
 }
 
@@ -72,7 +74,13 @@ impl Intake {
         let bytes = limits.intake_bytes.min(Semaphore::MAX_PERMITS);
         let room = Arc::new(Semaphore::new(bytes));
         let room_bytes = u32::try_from(bytes).unwrap_or(u32::MAX);
-        (Self { requests, room, room_bytes, activity: Activity::default() }, queue)
+        let (share, activity) = (share(limits), Activity::default());
+        (Self { requests, room, room_bytes, share, activity }, queue)
+    }
+
+    /// A handle with a share of its own, which bounds how many of its messages another's waits for.
+    pub fn for_one_client(&self, limits: &Limits) -> Self {
+        Self { share: share(limits), ..self.clone() }
     }
 
     /// Waits for room, which slows the publisher down through TCP.
@@ -83,12 +91,14 @@ impl Intake {
         receipt: Option<Packet>,
     ) -> Result<(), Ending> {
         let bytes = u32::try_from(message.size()).unwrap_or(u32::MAX).min(self.room_bytes);
-        let room = Arc::clone(&self.room).acquire_many_owned(bytes).await;
+        let closed = |_| Ending::Shutdown;
+        let place = Arc::clone(&self.share).acquire_owned().await.map_err(closed)?;
+        let room = Arc::clone(&self.room).acquire_many_owned(bytes).await.map_err(closed)?;
         let publication = Publication {
             from,
             message: Arc::new(message),
             receipt: receipt.map(Box::new),
-            _room: room.map_err(|_| Ending::Shutdown)?,
+            _room: [place, room],
         };
         self.tell(Request::Publish(publication)).await
     }
@@ -119,4 +129,8 @@ impl Intake {
             }
         }
     }
+}
+
+fn share(limits: &Limits) -> Arc<Semaphore> {
+    Semaphore::new(limits.intake_messages_per_client.min(Semaphore::MAX_PERMITS)).into()
 }

@@ -123,7 +123,9 @@ impl Exchange {
             self.retained.keep(message, &self.limits);
         }
         self.subscriptions.copies(message, from, wildcards, |subscriber, delivery| {
-            if let Some(session) = self.sessions.get(subscriber) {
+            if let Some(session) = self.sessions.get(subscriber)
+                && session.account.may_read(&message.topic)
+            {
                 session.outbox.deliver(delivery);
             }
         });
@@ -133,10 +135,12 @@ impl Exchange {
         if self.is_shutting_down {
             return Ok(None);
         }
-        if let Some(old) = applicant.client_id.as_ref().and_then(|id| self.sessions.holder_of(id)) {
+        if let Some(old) = self.sessions.rival_of(&applicant) {
             self.leave(old, Ending::TakenOver).await?;
         }
-        let has_room = self.sessions.count() < self.limits.connections;
+        let account = &applicant.account;
+        let has_room = self.sessions.count_of(account) < account.allowance.connections
+            && (account.is_needed() || self.sessions.count() < self.limits.connections);
         Ok(has_room.then(|| self.sessions.open(applicant)))
     }
 
@@ -146,7 +150,8 @@ impl Exchange {
         for filter in &session.filters {
             self.drop_subscription(id, filter);
         }
-        let will_is_due = ending != Ending::Goodbye && !self.is_shutting_down;
+        let will_is_due =
+            !matches!(ending, Ending::Goodbye | Ending::Revoked) && !self.is_shutting_down;
         if let Some(will) = session.will.filter(|_| will_is_due) {
             let will = Arc::new(Message { published: Instant::now(), ..will });
             let wildcards = self.router.route(&[&will.topic]).await?.concat();
@@ -188,9 +193,11 @@ impl Exchange {
         let path: Arc<str> = filter.path.into();
         let is_new = !session.filters.contains(&path);
         if is_new {
-            let has_room = session.filters.len() < self.limits.subscriptions_per_client
-                && self.subscriptions.count() < self.limits.subscriptions
-                && (!has_wildcards(&path) || self.router.add(&path).await?);
+            let (limits, is_needed) = (&self.limits, session.account.is_needed());
+            let most = limits.subscriptions_per_client.min(session.account.allowance.subscriptions);
+            let has_room = session.filters.len() < most
+                && (is_needed || self.subscriptions.count() < limits.subscriptions)
+                && (!has_wildcards(&path) || self.router.add(&path, is_needed).await?);
             if !has_room {
                 return Ok(SubscribeReasonCode::QuotaExceeded);
             }
@@ -204,7 +211,8 @@ impl Exchange {
         let qos = filter.qos;
         if wants_retained {
             let copy = |message| Delivery::new(message, qos, Origin::Retained, Vec::from_iter(id));
-            copies.extend(self.retained.matching(&path).map(copy));
+            let kept = self.retained.matching(&path);
+            copies.extend(kept.filter(|it| session.account.may_read(&it.topic)).map(copy));
         }
         let terms = Terms {
             qos,

@@ -83,13 +83,14 @@ impl Router {
         self.round_trip(&mut []).await
     }
 
-    /// Starts to match a wildcard filter. False if there is no room for it.
-    pub async fn add(&mut self, filter: &Arc<str>) -> Result<bool, Error> {
+    /// Starts to match a wildcard filter. False if there is no room, which there always is for one
+    /// that `is_needed`.
+    pub async fn add(&mut self, filter: &Arc<str>, is_needed: bool) -> Result<bool, Error> {
         if self.known_filters.contains(filter) || self.scanned.contains(filter) {
             return Ok(true);
         }
         if self.filters.len() >= self.limits.router_filters {
-            let has_room = self.scanned.len() < self.limits.scanned_filters;
+            let has_room = is_needed || self.scanned.len() < self.limits.scanned_filters;
             return Ok(has_room && self.scanned.insert(Arc::clone(filter)));
         }
         self.filters.push(Arc::clone(filter));

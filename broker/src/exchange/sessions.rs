@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use crate::gate::Account;
 use crate::message::Message;
 use crate::outbox::Outbox;
 
@@ -20,6 +21,7 @@ impl SessionId {
 
 /// A client that asks to join.
 pub struct Applicant {
+    pub account: Arc<Account>,
     /// `None` when it gave no id: then it can neither take over nor be taken over.
     pub client_id: Option<String>,
     pub will: Option<Message>,
@@ -27,6 +29,7 @@ pub struct Applicant {
 }
 
 pub struct Session {
+    pub account: Arc<Account>,
     client_id: Option<String>,
     pub will: Option<Message>,
     pub outbox: Arc<Outbox>,
@@ -36,7 +39,9 @@ pub struct Session {
 #[derive(Default)]
 pub struct Sessions {
     by_id: BTreeMap<SessionId, Session>,
-    by_client_id: BTreeMap<String, SessionId>,
+    /// Each user has client ids of its own, so none can throw another out.
+    by_client_id: BTreeMap<(String, String), SessionId>,
+    counts_by_user: BTreeMap<String, usize>,
     opened: u64,
 }
 
@@ -45,8 +50,14 @@ impl Sessions {
         self.by_id.len()
     }
 
-    pub fn holder_of(&self, client_id: &str) -> Option<SessionId> {
-        self.by_client_id.get(client_id).copied()
+    pub fn count_of(&self, account: &Account) -> usize {
+        self.counts_by_user.get(&account.name).copied().unwrap_or(0)
+    }
+
+    /// The session whose place an applicant would take.
+    pub fn rival_of(&self, applicant: &Applicant) -> Option<SessionId> {
+        let key = (applicant.account.name.clone(), applicant.client_id.clone()?);
+        self.by_client_id.get(&key).copied()
     }
 
     pub fn get(&self, id: SessionId) -> Option<&Session> {
@@ -61,21 +72,28 @@ impl Sessions {
         self.by_id.values()
     }
 
-    /// The client id must have no holder.
-    pub fn open(&mut self, Applicant { client_id, will, outbox }: Applicant) -> SessionId {
+    /// The applicant must have no rival.
+    pub fn open(&mut self, applicant: Applicant) -> SessionId {
+        let Applicant { account, client_id, will, outbox } = applicant;
         self.opened += 1;
         let id = SessionId(self.opened);
         if let Some(client_id) = &client_id {
-            self.by_client_id.insert(client_id.clone(), id);
+            self.by_client_id.insert((account.name.clone(), client_id.clone()), id);
         }
-        self.by_id.insert(id, Session { client_id, will, outbox, filters: BTreeSet::new() });
+        *self.counts_by_user.entry(account.name.clone()).or_default() += 1;
+        let filters = BTreeSet::new();
+        self.by_id.insert(id, Session { account, client_id, will, outbox, filters });
         id
     }
 
     pub fn close(&mut self, id: SessionId) -> Option<Session> {
-        let session = self.by_id.remove(&id)?;
-        if let Some(client_id) = &session.client_id {
-            self.by_client_id.remove(client_id);
+        let mut session = self.by_id.remove(&id)?;
+        let user = &session.account.name;
+        if let Some(client_id) = session.client_id.take() {
+            self.by_client_id.remove(&(user.clone(), client_id));
+        }
+        if let Some(count) = self.counts_by_user.get_mut(user) {
+            *count -= 1;
         }
         Some(session)
     }

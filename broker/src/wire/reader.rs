@@ -9,9 +9,9 @@ use tokio::time::timeout;
 
 use super::BUFFER_BYTES;
 use super::decode::PUBLISH;
-use crate::Limits;
 use crate::ending::Ending;
 use crate::exchange::Activity;
+use crate::{Allowance, Limits};
 
 pub struct Reader<R> {
     stream: R,
@@ -26,10 +26,17 @@ impl<R: AsyncRead + Unpin> Reader<R> {
         Self {
             stream,
             buffer: BytesMut::new(),
-            publish_bytes: limits.packet_bytes,
-            control_bytes: limits.control_packet_bytes,
+            publish_bytes: limits.connect_packet_bytes,
+            control_bytes: limits.connect_packet_bytes.min(limits.control_packet_bytes),
             activity,
         }
+    }
+
+    /// From now on takes packets as large as a known user may send.
+    pub fn allow(&mut self, allowance: &Allowance, limits: &Limits) {
+        self.publish_bytes = limits.packet_bytes.min(allowance.packet_bytes);
+        let all_filters = allowance.subscriptions.saturating_mul(limits.name_bytes);
+        self.control_bytes = limits.control_packet_bytes.min(all_filters.max(BUFFER_BYTES));
     }
 
     /// The next whole packet. Any byte breaks a `silence`, so a slow link may carry a large one.

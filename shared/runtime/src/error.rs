@@ -14,6 +14,8 @@ use crate::BrokerUrl;
 pub enum Error {
     #[error("{text:?} is not a broker's address: {cause}; write mqtt://HOST:PORT")]
     Url { text: String, cause: &'static str },
+    #[error(transparent)]
+    Access(#[from] headland_access::Error),
     #[error("{origin}: {cause}")]
     Setting { origin: String, cause: String },
     #[error("{}: cannot {action}: {cause}", path.display())]

@@ -1,5 +1,7 @@
 //! How a process is set up: defaults, then a file, then the environment, then flags.
 
+mod access;
+
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -7,6 +9,7 @@ use std::path::{Path, PathBuf};
 use figment::Figment;
 use figment::providers::{Env, Format, Serialized, Toml};
 use figment::value::{Dict, Value};
+use headland_access::Password;
 use headland_protocol::Site;
 use serde::{Deserialize, Serialize};
 
@@ -18,7 +21,15 @@ const PREFIX: &str = "HEADLAND_";
 const KEYS: &[&str] = &[
     "site",
     "listen",
+    "listen_tls",
     "broker",
+    "credentials",
+    "user",
+    "password",
+    "password_file",
+    "ca",
+    "certificate",
+    "key",
     "console",
     "data",
     "configs",
@@ -27,7 +38,10 @@ const KEYS: &[&str] = &[
     "rotate",
     "retention",
 ];
-const FOLDER_KEYS: [&str; 2] = ["data", "configs"];
+const PATH_KEYS: &[&str] =
+    &["data", "configs", "credentials", "password_file", "ca", "certificate", "key"];
+/// For `listen`, where the broker is to be reached with TLS alone.
+const OFF: &str = "off";
 const MAX_FILE_BYTES: u64 = 1024 * 1024;
 
 /// What belongs to the base station rather than to a mission.
@@ -35,10 +49,26 @@ const MAX_FILE_BYTES: u64 = 1024 * 1024;
 pub struct Settings {
     /// The farm's name in every topic.
     pub site: Site,
-    /// `HOST:PORT` of the embedded broker.
+    /// `HOST:PORT` of the embedded broker, or `off`.
     pub listen: String,
+    /// `HOST:PORT` where it serves TLS.
+    pub listen_tls: Option<String>,
     /// An outside broker to use instead.
     pub broker: Option<BrokerUrl>,
+    /// A folder from `headland credentials`: the station's, or one user's.
+    pub credentials: Option<PathBuf>,
+    /// Whom to log in as.
+    pub user: Option<String>,
+    /// That user's password.
+    pub password: Option<Password>,
+    /// A file that holds it instead.
+    pub password_file: Option<PathBuf>,
+    /// The authorities to trust for `mqtts://`.
+    pub ca: Option<PathBuf>,
+    /// A server certificate to use instead of the one among the credentials.
+    pub certificate: Option<PathBuf>,
+    /// Its private key.
+    pub key: Option<PathBuf>,
     /// `HOST:PORT` of the operator's page.
     pub console: String,
     /// The folder for state and recordings.
@@ -68,14 +98,24 @@ impl Settings {
         let mut settings = extract(&figment, "the defaults")?;
         // One value at a time, so that an error is laid at the door of the right one.
         for Given { origin, key, value } in given {
+            // Figment's own complaint would quote the value.
+            if key == "password" && value.as_str().is_none() {
+                return Err(mistake(origin, "it must stand in quotes"));
+            }
             figment = figment.merge(Serialized::default(&key, value));
             settings = extract(&figment, &origin)?;
         }
         Ok(settings)
     }
 
+    /// Where the embedded broker listens without TLS, unless that is turned off.
+    pub fn plain_listen(&self) -> Option<&str> {
+        Some(self.listen.as_str()).filter(|&listen| listen != OFF)
+    }
+
     fn check(&self) -> Result<(), String> {
-        for address in [&self.listen, &self.console] {
+        let addresses = [self.plain_listen(), self.listen_tls.as_deref(), Some(&self.console)];
+        for address in addresses.into_iter().flatten() {
             let port =
                 url::host_and_port(address).and_then(|(_, port)| port.ok_or("it has no port"));
             port.map_err(|cause| format!("{address:?} is not HOST:PORT: {cause}"))?;
@@ -109,12 +149,12 @@ fn from_file(path: &Path) -> Result<Vec<Given>, Error> {
         return Err(mistake(path.display(), format!("it is larger than {MAX_FILE_BYTES} bytes")));
     }
     let table: Dict = Toml::from_str(&text)
-        .map_err(|error| mistake(path.display(), error.to_string().trim_end()))?;
+        .map_err(|error| mistake(path.display(), without_secrets(&error.to_string())))?;
     let given = |(key, mut value): (String, Value)| {
         if !KEYS.contains(&key.as_str()) {
             return Err(mistake(path.display(), unknown(&key)));
         }
-        if FOLDER_KEYS.contains(&key.as_str())
+        if PATH_KEYS.contains(&key.as_str())
             && let (Some(base), Some(folder)) = (path.parent(), value.as_str())
         {
             let beside_the_file = Value::serialize(base.join(folder));
@@ -123,6 +163,13 @@ fn from_file(path: &Path) -> Result<Vec<Given>, Error> {
         Ok(Given { origin: format!("{}: {key}", path.display()), key, value })
     };
     table.into_iter().map(given).collect()
+}
+
+/// A syntax error quotes its line, which is left out if it may hold a password.
+fn without_secrets(error: &str) -> String {
+    let may_be_secret = error.contains("password") || error.contains('@');
+    let lines = error.lines().filter(|line| !(may_be_secret && line.contains(" |")));
+    Vec::from_iter(lines).join("\n")
 }
 
 fn unknown(key: &str) -> String {
@@ -151,5 +198,6 @@ fn from_flags(flags: &impl Serialize) -> Result<Vec<Given>, Error> {
     let flags = flags.into_dict().unwrap_or_default().into_iter();
     let set =
         flags.filter(|(key, value)| KEYS.contains(&key.as_str()) && value.to_empty().is_none());
-    Ok(set.map(|(key, value)| Given { origin: format!("--{key}"), key, value }).collect())
+    let origin = |key: &str| format!("--{}", key.replace('_', "-"));
+    Ok(set.map(|(key, value)| Given { origin: origin(&key), key, value }).collect())
 }

@@ -1,22 +1,72 @@
-//! Where a broker is.
+//! Where a broker is, and how a client gets in.
 
 use std::fmt;
 use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::path::Path;
 use std::str::FromStr;
+use std::sync::Arc;
 
+use headland_access::Login;
+use rustls::ClientConfig;
+use rustls::pki_types::CertificateDer;
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
 
-const DEFAULT_PORT: u16 = 1883;
+const PLAIN_PORT: u16 = 1883;
+const TLS_PORT: u16 = 8883;
 
-/// `mqtt://HOST:PORT`. The port defaults to 1883, and an IPv6 address stands in brackets.
+/// `mqtt://HOST:PORT` or `mqtts://HOST:PORT`, with `USER:PASSWORD@` before the host if need be.
+///
+/// The port defaults to 1883, or to 8883 with TLS, and an IPv6 address stands in brackets. It is
+/// written without its login.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct BrokerUrl {
     /// With its brackets, if it has any.
     pub(crate) host: String,
     pub(crate) port: u16,
+    is_tls: bool,
+    /// An address may name the user, and leave the password empty for the settings to give.
+    pub(crate) login: Option<Arc<Login>>,
+    /// Without these, the system's are trusted.
+    authorities: Option<Arc<[CertificateDer<'static>]>>,
+}
+
+impl BrokerUrl {
+    /// The same address, reached with TLS.
+    pub fn with_tls(self) -> Self {
+        Self { is_tls: true, ..self }
+    }
+
+    /// The same broker, entered as this user.
+    pub fn with_login(self, login: Login) -> Self {
+        Self { login: Some(login.into()), ..self }
+    }
+
+    /// Trusts the authorities in a PEM file, and no others.
+    pub fn trusting(self, file: &Path) -> Result<Self, Error> {
+        Ok(Self { authorities: Some(headland_access::read_certificates(file)?.into()), ..self })
+    }
+
+    /// Whether it is `mqtts://`.
+    pub fn is_tls(&self) -> bool {
+        self.is_tls
+    }
+
+    /// Whom it logs in as.
+    pub fn user(&self) -> Option<&str> {
+        self.login.as_ref().map(|login| login.user.as_str())
+    }
+
+    pub(crate) fn tls(&self) -> Result<Option<Arc<ClientConfig>>, Error> {
+        let trusted = match &self.authorities {
+            _ if !self.is_tls => return Ok(None),
+            Some(authorities) => authorities.to_vec(),
+            None => rustls_native_certs::load_native_certs().certs,
+        };
+        Ok(Some(headland_access::client_config(trusted)?))
+    }
 }
 
 /// Reads `HOST` or `HOST:PORT`, without looking the host up.
@@ -39,22 +89,45 @@ pub(crate) fn host_and_port(text: &str) -> Result<(&str, Option<u16>), &'static 
 }
 
 fn parse(text: &str) -> Result<BrokerUrl, &'static str> {
-    let rest = match text.split_once("://") {
-        Some((scheme, rest)) if scheme.eq_ignore_ascii_case("mqtt") => rest,
-        Some(("mqtts" | "ssl" | "tls", _)) => return Err("TLS is not supported"),
-        _ => return Err("it does not start with mqtt://"),
+    let (scheme, rest) = text.split_once("://").unwrap_or_default();
+    let (is_tls, usual_port) = match scheme.to_ascii_lowercase().as_str() {
+        "mqtt" => (false, PLAIN_PORT),
+        "mqtts" | "ssl" | "tls" => (true, TLS_PORT),
+        _ => return Err("it does not start with mqtt:// or mqtts://"),
     };
     let rest = rest.strip_suffix('/').unwrap_or(rest);
-    if rest.contains('@') {
-        return Err("user names and passwords are not supported");
-    }
+    let (login, rest) = match rest.rsplit_once('@') {
+        Some((login, rest)) => (Some(parse_login(login)?.into()), rest),
+        None => (None, rest),
+    };
     if rest.contains(['/', '?', '#']) {
         return Err("nothing may follow the port");
     }
-    match host_and_port(rest)? {
-        (_, Some(0)) => Err("no broker listens on port 0"),
-        (host, port) => Ok(BrokerUrl { host: host.to_owned(), port: port.unwrap_or(DEFAULT_PORT) }),
+    let (host, port) = host_and_port(rest)?;
+    match port.unwrap_or(usual_port) {
+        0 => Err("no broker listens on port 0"),
+        port => Ok(BrokerUrl { host: host.to_owned(), port, is_tls, login, authorities: None }),
     }
+}
+
+fn parse_login(text: &str) -> Result<Login, &'static str> {
+    let (user, password) = text.split_once(':').unwrap_or((text, ""));
+    if user.is_empty() {
+        return Err("the user's name is missing");
+    }
+    let unescaped = |text| unescape(text).ok_or("a % in the login is not an escape, such as %25");
+    Ok(Login { user: unescaped(user)?, password: unescaped(password)?.into() })
+}
+
+fn unescape(text: &str) -> Option<String> {
+    let mut parts = text.split('%');
+    let mut bytes = parts.next()?.as_bytes().to_vec();
+    for part in parts {
+        let (digits, rest) = part.split_at_checked(2).filter(|_| !part.starts_with('+'))?;
+        bytes.push(u8::from_str_radix(digits, 16).ok()?);
+        bytes.extend(rest.as_bytes());
+    }
+    String::from_utf8(bytes).ok()
 }
 
 impl FromStr for BrokerUrl {
@@ -78,7 +151,7 @@ impl From<SocketAddr> for BrokerUrl {
             SocketAddr::V4(v4) => v4.ip().to_string(),
             SocketAddr::V6(v6) => format!("[{}]", v6.ip()),
         };
-        Self { host, port: address.port() }
+        Self { host, port: address.port(), is_tls: false, login: None, authorities: None }
     }
 }
 
@@ -98,6 +171,7 @@ impl From<BrokerUrl> for String {
 
 impl fmt::Display for BrokerUrl {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "mqtt://{}:{}", self.host, self.port)
+        let scheme = if self.is_tls { "mqtts" } else { "mqtt" };
+        write!(f, "{scheme}://{}:{}", self.host, self.port)
     }
 }

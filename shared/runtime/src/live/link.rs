@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use headland_protocol::Packet;
 use rumqttc::{
-    AsyncClient, ConnectionError, EventLoop, Incoming, LastWill, MqttOptions, NetworkOptions,
-    Outgoing, Publish, QoS, SubscribeFilter, SubscribeReasonCode,
+    AsyncClient, ConnectReturnCode, ConnectionError, EventLoop, Incoming, LastWill, MqttOptions,
+    NetworkOptions, Outgoing, Publish, QoS, SubscribeFilter, SubscribeReasonCode, TlsConfiguration,
+    Transport,
 };
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::task::{AbortHandle, JoinHandle};
@@ -14,7 +15,7 @@ use tokio::time::{sleep, timeout};
 
 use super::clock;
 use super::session::Session;
-use crate::BrokerUrl;
+use crate::{BrokerUrl, Error};
 
 const MAX_PACKET_BYTES: usize = 16 * 1024 * 1024;
 
@@ -60,7 +61,12 @@ impl Link {
         // The suffix keeps two processes from throwing each other out. It stays the same across
         // reconnections, so that a half-dead connection is ended then and fires no will later.
         let client_id = format!("headland-{name}-{:08x}", clock::entropy() as u32);
-        let mut options = MqttOptions::new(client_id, &broker.host, broker.port);
+        let mut options = match way_in(broker, client_id) {
+            Ok(options) => options,
+            Err(error) => {
+                return Self(tokio::spawn(async move { tell(Event::Lost(error.to_string())) }));
+            }
+        };
         options.set_clean_session(true).set_keep_alive(KEEP_ALIVE);
         options.set_max_packet_size(MAX_PACKET_BYTES, MAX_PACKET_BYTES);
         if let Some(will) = will {
@@ -86,6 +92,20 @@ impl Drop for Link {
     fn drop(&mut self) {
         self.0.abort();
     }
+}
+
+fn way_in(broker: &BrokerUrl, client_id: String) -> Result<MqttOptions, Error> {
+    let tls = broker.tls()?;
+    // With TLS the host is also the name that the certificate must bear, which has no brackets.
+    let host = if tls.is_some() { broker.host.trim_matches(['[', ']']) } else { &broker.host };
+    let mut options = MqttOptions::new(client_id, host, broker.port);
+    if let Some(tls) = tls {
+        options.set_transport(Transport::Tls(TlsConfiguration::Rustls(tls)));
+    }
+    if let Some(login) = &broker.login {
+        options.set_credentials(&login.user, login.password.reveal());
+    }
+    Ok(options)
 }
 
 struct Task {
@@ -188,14 +208,37 @@ async fn next(events: &mut EventLoop) -> Result<Option<Incoming>, String> {
         Ok(rumqttc::Event::Incoming(Incoming::SubAck(ack)))
             if ack.return_codes.contains(&SubscribeReasonCode::Failure) =>
         {
-            Err("it refuses a subscription".to_owned())
+            Err("it refuses a subscription; is the user of this site, and in the right role?"
+                .into())
         }
         Ok(rumqttc::Event::Incoming(packet)) => Ok(Some(packet)),
         Ok(rumqttc::Event::Outgoing(_)) => Ok(None),
+        Err(ConnectionError::ConnectionRefused(
+            ConnectReturnCode::BadUserNamePassword | ConnectReturnCode::NotAuthorized,
+        )) => Err(refusal(&events.mqtt_options)),
+        Err(ConnectionError::Tls(error)) => Err(tls_failure(&error.to_string())),
         Err(ConnectionError::Io(error)) => Err(error.to_string()),
         Err(ConnectionError::MqttState(error)) => Err(error.to_string()),
         Err(error) => Err(error.to_string()),
     }
+}
+
+fn refusal(options: &MqttOptions) -> String {
+    match options.credentials() {
+        Some(login) => format!("it refuses {:?}: wrong user, password or role", login.username),
+        None => "it wants a login; give --credentials DIR, or --user and --password-file".into(),
+    }
+}
+
+fn tls_failure(cause: &str) -> String {
+    let remedy = if cause.contains("UnknownIssuer") {
+        "; give --ca with the broker's ca.crt"
+    } else if cause.contains("not valid for name") {
+        "; `headland credentials init --host NAME` adds a name to the broker's certificate"
+    } else {
+        ""
+    };
+    format!("TLS fails: {}{remedy}", cause.trim_start_matches("I/O: "))
 }
 
 /// Withdraws the last will. The broker hangs up first, lest a reset overtake the request.
