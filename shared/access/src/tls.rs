@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use rustls::crypto::ring::default_provider;
+use rustls::crypto::CryptoProvider;
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::{ClientConfig, RootCertStore, ServerConfig};
@@ -15,7 +15,7 @@ pub fn server_config(certificate: &Path, key: &Path) -> Result<Arc<ServerConfig>
     let chain = read_certificates(certificate)?;
     let secret = PrivateKeyDer::from_pem_slice(files::read(key)?.as_bytes())
         .map_err(|_| Error::content(key, "it holds no private key in PEM form, unencrypted"))?;
-    let builder = ServerConfig::builder_with_provider(default_provider().into());
+    let builder = ServerConfig::builder_with_provider(provider());
     let builder = builder.with_safe_default_protocol_versions()?.with_no_client_auth();
     let config = builder.with_single_cert(chain, secret).map_err(|cause| {
         Error::content(certificate, format!("it does not go with {}: {cause}", key.display()))
@@ -27,9 +27,14 @@ pub fn server_config(certificate: &Path, key: &Path) -> Result<Arc<ServerConfig>
 pub fn client_config(trusted: Vec<CertificateDer<'static>>) -> Result<Arc<ClientConfig>, Error> {
     let mut roots = RootCertStore::empty();
     roots.add_parsable_certificates(trusted);
-    let builder = ClientConfig::builder_with_provider(default_provider().into());
+    let builder = ClientConfig::builder_with_provider(provider());
     let builder = builder.with_safe_default_protocol_versions()?;
     Ok(builder.with_root_certificates(roots).with_no_client_auth().into())
+}
+
+#[allow(deprecated, reason = "it lacks post-quantum key exchange, but is the one library in use")]
+fn provider() -> Arc<CryptoProvider> {
+    rustls::crypto::ring::default_provider().into()
 }
 
 /// The certificates in a file, of which there is at least one.
