@@ -6,13 +6,14 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::sync::mpsc::{self, Receiver, Sender};
 
-use headland_protocol::{Packet, Site};
+use headland_protocol::{Id, Packet, Site};
+use headland_recording::Stint;
+use headland_recording::format::{self, MAX_TOPIC_BYTES};
 use headland_service::Instant;
 use mcap::records::{MessageHeader, Metadata};
 use mcap::write::NoSeek;
 use mcap::{Compression, McapResult, WriteOptions, Writer};
 
-use crate::format::{self, MAX_TOPIC_BYTES};
 use crate::gaps::Gap;
 
 /// MCAP numbers channels in 16 bits. Further topics share one channel.
@@ -43,7 +44,7 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    pub fn new(site: &Site) -> McapResult<Self> {
+    pub fn new(site: &Site, life: &Id) -> McapResult<Self> {
         let (pipe, output) = mpsc::channel();
         let mut writer = WriteOptions::new()
             .library("headland")
@@ -55,8 +56,11 @@ impl Encoder {
             // They would take as much room as the compressed messages.
             .emit_message_indexes(false)
             .create(NoSeek::new(Pipe(pipe)))?;
-        let about =
-            [(format::VERSION_KEY, format::VERSION.to_string()), ("site", site.0.to_string())];
+        let about = [
+            (format::VERSION_KEY, format::VERSION.to_string()),
+            (format::SITE_KEY, site.0.to_string()),
+            (format::LIFE_KEY, life.to_string()),
+        ];
         writer.write_metadata(&metadata(format::ABOUT, about))?;
         Ok(Self { writer, output, channels: Default::default() })
     }
@@ -84,6 +88,10 @@ impl Encoder {
             ("cause", gap.cause.clone()),
         ];
         self.writer.write_metadata(&metadata(format::GAP, entries))
+    }
+
+    pub fn stint(&mut self, stint: &Stint) -> McapResult<()> {
+        self.writer.write_metadata(&metadata(format::MISSION, stint.entries()))
     }
 
     /// Ends the chunk under way, so that the output has every packet so far.

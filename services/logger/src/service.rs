@@ -2,12 +2,15 @@
 
 use headland_fleet::{AlarmBook, Level};
 use headland_protocol::code::{RECORDING_FAILED, RECORDING_GAP};
-use headland_protocol::{Alarm, Filter, Severity, Site};
+use headland_protocol::{Alarm, Filter, Id, Packet, Severity, Site};
+use headland_recording::mission_in;
 use headland_service::{Boot, Duration, Every, Input, Instant, Outbox, Service};
 
 use crate::Destination;
 use crate::gaps::{Gap, Gaps};
+use crate::opening::Opening;
 use crate::recording::Recording;
+use crate::retention::Sweeper;
 
 /// A gap is over when it is noticed. Its alarm stands this long, so that a run of gaps is one.
 const GAP_ALARM: Duration = Duration::from_secs(10);
@@ -15,6 +18,9 @@ const GAP_ALARM: Duration = Duration::from_secs(10);
 pub struct Logger {
     destination: Destination,
     site: Site,
+    life: Id,
+    opening: Opening,
+    sweeper: Sweeper,
     /// Begun with the first input, whose time names the file.
     recording: Option<Recording>,
     gaps: Gaps,
@@ -28,6 +34,9 @@ impl Logger {
         Self {
             destination,
             site,
+            life: Boot::new_id(&mut boot.random()),
+            opening: Opening::default(),
+            sweeper: Sweeper::default(),
             recording: None,
             gaps: Gaps::default(),
             alarms: AlarmBook::new(boot),
@@ -37,8 +46,50 @@ impl Logger {
     }
 
     fn recording(&mut self, now: Instant) -> &mut Recording {
-        let begin = || Recording::new(self.destination.clone(), &self.site, now);
+        let begin = || Recording::new(self.destination.clone(), &self.site, &self.life, now);
         self.recording.get_or_insert_with(begin)
+    }
+
+    /// In a folder, each mission gets files of its own.
+    fn record(&mut self, now: Instant, packet: &Packet, out: &mut Outbox) {
+        if matches!(self.destination, Destination::Folder(..)) {
+            if let Some((mission, ..)) = mission_in(packet, &self.site)
+                && let Some(stint) = self.recording(now).stint()
+                && stint.is_live
+                && stint.mission != mission
+            {
+                self.opening.forget_mission();
+                self.rotate(now, out);
+            }
+            self.opening.hear(packet, &self.site);
+        }
+        self.recording(now).add(now, packet);
+    }
+
+    /// Goes on in a new file, unless the old one still waits for the disk.
+    fn rotate(&mut self, now: Instant, out: &mut Outbox) {
+        if self.recording(now).flush().is_err() {
+            return;
+        }
+        let outcome = self.recording.take().map_or(Ok(()), Recording::close);
+        let mut next = Recording::new(self.destination.clone(), &self.site, &self.life, now);
+        self.opening.packets().for_each(|packet| next.add(now, packet));
+        let opened = next.flush();
+        self.recording = Some(next);
+        self.tell_outcome(now, outcome.and(opened), out);
+        self.sweeper.hasten();
+    }
+
+    fn keep_house(&mut self, now: Instant, out: &mut Outbox) {
+        let Destination::Folder(folder, keeping) = self.destination.clone() else { return };
+        // Until the mission service has spoken, any mission in the folder may be the running one.
+        let running = self.recording(now).stint().filter(|it| it.is_live).cloned();
+        if self.recording(now).has_reached(keeping.part_bytes) {
+            self.rotate(now, out);
+        }
+        if let Some(running) = running {
+            self.sweeper.tick(now, folder, keeping.retention, &self.site, running.mission);
+        }
     }
 
     fn flush(&mut self, now: Instant, out: &mut Outbox) {
@@ -96,11 +147,12 @@ impl Service for Logger {
             Input::Connected => self.gaps.connected(now),
             Input::Packet(packet) => {
                 self.gaps.heard(now, packet, &self.site);
-                self.recording(now).add(now, packet);
+                self.record(now, packet, out);
             }
             Input::Deadline => {
                 if self.flush.is_due(now) {
                     self.flush(now, out);
+                    self.keep_house(now, out);
                 }
                 self.alarms.tick(now, out);
             }
@@ -108,6 +160,7 @@ impl Service for Logger {
                 self.flush(now, out);
                 let outcome = self.recording.take().map_or(Ok(()), Recording::close);
                 self.tell_outcome(now, outcome, out);
+                self.sweeper.finish();
             }
             _ => {}
         }

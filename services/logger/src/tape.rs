@@ -5,8 +5,8 @@ use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::time::UNIX_EPOCH;
 
+use headland_recording::format::bare_ending;
 use headland_service::{Duration, Instant};
-use mcap::records::op;
 
 use crate::Destination;
 
@@ -52,11 +52,20 @@ impl Tape {
 
     /// A file that did not exist before.
     pub fn create(destination: &Destination, began: Instant) -> io::Result<Self> {
-        let create =
-            |path: PathBuf| File::create_new(&path).map(|it| Self::new(path, Box::new(it)));
+        let create = |path: PathBuf| {
+            let file = File::create_new(&path)?;
+            // Tells every logger's retention that the file is in use. Elsewhere than on Unix, a
+            // lock would keep readers out.
+            if cfg!(unix)
+                && let Err(cause) = file.try_lock()
+            {
+                tracing::debug!("{} cannot be locked: {cause}", path.display());
+            }
+            io::Result::Ok(Self::new(path, Box::new(file)))
+        };
         match destination {
             Destination::File(path) => create(path.clone()),
-            Destination::Folder(folder) => {
+            Destination::Folder(folder, _) => {
                 fs::create_dir_all(folder)?;
                 let is_taken = |error: &io::Error| error.kind() == io::ErrorKind::AlreadyExists;
                 (1..=MAX_NAMESAKES)
@@ -65,6 +74,10 @@ impl Tape {
                     .unwrap_or_else(|| Err(io::ErrorKind::AlreadyExists.into()))
             }
         }
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.records_bytes
     }
 
     /// Adds whole records, or on an error none.
@@ -95,18 +108,17 @@ impl Tape {
     }
 }
 
-/// A Data End record with no checksum, a Footer with no summary, and the magic.
-fn bare_ending() -> Vec<u8> {
-    let zeros = |opcode: u8, length: usize| {
-        [&[opcode][..], &(length as u64).to_le_bytes(), &vec![0; length]].concat()
-    };
-    [&zeros(op::DATA_END, 4), &zeros(op::FOOTER, 20), mcap::MAGIC].concat()
-}
-
 /// Names sort by time, and have no colon, which some file systems refuse.
 fn dated(folder: &Path, began: Instant, number: u32) -> PathBuf {
     let since_1970 = (began - Instant::ZERO).min(Duration::from_secs(LAST_DATE_S));
     let date = humantime::format_rfc3339_seconds(UNIX_EPOCH + since_1970).to_string();
     let suffix = if number == 1 { String::new() } else { format!("_{number:04}") };
     folder.join(format!("{}{suffix}.mcap", date.replace(':', "-")))
+}
+
+/// Whether a file still has a name that [`dated`] gives.
+pub fn is_dated(path: &Path) -> bool {
+    let name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
+    let shape: String = name.chars().map(|c| if c.is_ascii_digit() { '0' } else { c }).collect();
+    matches!(&*shape, "0000-00-00T00-00-00Z.mcap" | "0000-00-00T00-00-00Z_0000.mcap")
 }

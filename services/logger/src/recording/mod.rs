@@ -1,9 +1,10 @@
-//! One recording: what is in the file, and what still waits for the disk.
+//! One part of a recording: what is in the file, and what still waits for the disk.
 
 use std::collections::VecDeque;
 use std::io;
 
-use headland_protocol::{Packet, Site};
+use headland_protocol::{Id, Packet, Site};
+use headland_recording::{Contents, Stint};
 use headland_service::Instant;
 use mcap::McapResult;
 
@@ -18,9 +19,12 @@ const MAX_BACKLOG_BYTES: usize = 32 * 1024 * 1024;
 pub struct Recording {
     destination: Destination,
     began: Instant,
+    contents: Contents,
     /// An error here is no fault of the disk, and lasts.
     encoder: McapResult<Encoder>,
     tape: Option<Tape>,
+    /// The size of the file after its first write, which has the plan and the routes.
+    opening_bytes: Option<u64>,
     /// Runs of whole records.
     backlog: VecDeque<Vec<u8>>,
     backlog_bytes: usize,
@@ -29,9 +33,29 @@ pub struct Recording {
 }
 
 impl Recording {
-    pub fn new(destination: Destination, site: &Site, began: Instant) -> Self {
-        let (encoder, backlog) = (Encoder::new(site), VecDeque::new());
-        Self { destination, began, encoder, tape: None, backlog, backlog_bytes: 0, lost: None }
+    pub fn new(destination: Destination, site: &Site, life: &Id, began: Instant) -> Self {
+        Self {
+            destination,
+            began,
+            contents: Contents::new(site.clone()),
+            encoder: Encoder::new(site, life),
+            tape: None,
+            opening_bytes: None,
+            backlog: VecDeque::new(),
+            backlog_bytes: 0,
+            lost: None,
+        }
+    }
+
+    /// The mission that it is recording.
+    pub fn stint(&self) -> Option<&Stint> {
+        self.contents.stints().last()
+    }
+
+    /// Whether it has grown to `bytes`. An opening that large by itself must not end every part.
+    pub fn has_reached(&self, bytes: u64) -> bool {
+        let sizes = self.tape.as_ref().map(Tape::bytes).zip(self.opening_bytes);
+        sizes.is_some_and(|(size, opening)| size >= bytes.max(2 * opening))
     }
 
     pub fn add(&mut self, now: Instant, packet: &Packet) {
@@ -43,6 +67,9 @@ impl Recording {
             }
         }
         self.encode(|encoder| encoder.packet(now, packet));
+        for stint in self.contents.hear(now, packet).to_vec() {
+            self.encode(|encoder| encoder.stint(&stint));
+        }
     }
 
     pub fn add_gap(&mut self, gap: &Gap) {
@@ -59,7 +86,7 @@ impl Recording {
 
     /// Brings the file up to date. The error is for the operator.
     pub fn flush(&mut self) -> Result<(), String> {
-        if matches!(self.destination, Destination::Folder(_)) {
+        if matches!(self.destination, Destination::Folder(..)) {
             self.encode(Encoder::flush);
         }
         self.encode(|_| Ok(()));
@@ -69,6 +96,9 @@ impl Recording {
 
     /// Writes all that is left, and the index.
     pub fn close(mut self) -> Result<(), String> {
+        if let Some(stint) = self.stint().cloned() {
+            self.encode(|encoder| encoder.stint(&stint));
+        }
         self.encode(Encoder::flush);
         self.flush()?;
         let failure = self.failure("");
@@ -99,11 +129,12 @@ impl Recording {
             self.backlog_bytes -= records.len();
             self.backlog.pop_front();
         }
+        self.opening_bytes.get_or_insert(tape.bytes());
         Ok(())
     }
 
     fn failure(&self, cause: impl std::fmt::Display) -> String {
-        let (Destination::Folder(path) | Destination::File(path)) = &self.destination;
+        let (Destination::Folder(path, _) | Destination::File(path)) = &self.destination;
         let path = self.tape.as_ref().map_or(path, |tape| &tape.path);
         format!("cannot record to {}: {cause}", path.display())
     }

@@ -35,8 +35,9 @@ impl Medium for SmallDisk {
 fn begun(folder: &TempDir) -> (Recording, PathBuf, Arc<AtomicU64>) {
     let (path, size) = (folder.path().join("log.mcap"), Arc::new(AtomicU64::new(u64::MAX)));
     let disk = SmallDisk(File::create(&path).unwrap(), Arc::clone(&size));
-    let destination = Destination::Folder(folder.path().to_owned());
-    let mut recording = Recording::new(destination, &Site::default(), Instant::ZERO);
+    let destination = Destination::Folder(folder.path().to_owned(), Default::default());
+    let mut recording =
+        Recording::new(destination, &Site::default(), &"life".into(), Instant::ZERO);
     recording.tape = Some(Tape::new(path.clone(), Box::new(disk)));
     recording.add(Instant::ZERO, &packet(vec![1]));
     recording.flush().unwrap();

@@ -4,7 +4,7 @@ use std::fs;
 
 use headland_logger::Destination;
 use headland_protocol::code::{RECORDING_FAILED, RECORDING_GAP};
-use headland_protocol::{Health, Message, ServiceId, Severity, Site};
+use headland_protocol::{Duty, Health, Message, Replica, ServiceId, Severity, Site};
 use headland_service::Input;
 use tempfile::TempDir;
 
@@ -78,4 +78,27 @@ fn a_service_that_was_down_leaves_no_gap() {
         beat(&mut desk, after_s, up);
     }
     assert_eq!(desk.run(1.0).changes(), []);
+}
+
+#[test]
+fn a_pause_between_heartbeats_is_a_gap_only_if_one_process_at_work_has_skipped_some() {
+    use Duty::{Active, Standby};
+    for (duty, next_life, next_beat, is_gap) in [
+        (Active, "a", 7, true),
+        (Active, "a", 2, false),
+        (Active, "b", 7, false),
+        (Standby, "a", 7, false),
+    ] {
+        let folder = TempDir::new().unwrap();
+        let mut desk = Desk::in_folder(folder.path());
+        for (after_s, life, beat) in
+            [(1.0, "a", 1), (6.0, next_life, next_beat), (1.0, next_life, next_beat + 1)]
+        {
+            let replica = Some(Replica { life: life.into(), duty, rank: 1, term: 0, beat });
+            let health = Health { up: true, replica, ..Health::default() };
+            let health = Message::Health(ServiceId::only("recovery").numbered(2), health);
+            desk.run(after_s).send(health.to_packet(&Site::default()));
+        }
+        assert_eq!(desk.run(1.0).changes(), [(RECORDING_GAP, true)][..usize::from(is_gap)]);
+    }
 }

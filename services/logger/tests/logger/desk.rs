@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use headland_logger::{Destination, blueprint, read};
+use headland_logger::{Destination, Keeping, blueprint, read};
 use headland_protocol::{Alarm, Message, Packet, Site};
 use headland_service::{Input, Instant, Outbox, Service, seconds};
 
@@ -20,14 +20,18 @@ pub struct Desk {
 
 impl Desk {
     pub fn new(destination: Destination) -> Self {
-        let logger = blueprint(destination, Site::default()).build(1, None).unwrap();
-        let mut desk = Self { now: NOON, sent: Vec::new(), alarms: Vec::new(), logger };
+        Self::at(destination, 1, NOON)
+    }
+
+    pub fn at(destination: Destination, seed: u64, now: Instant) -> Self {
+        let logger = blueprint(destination, Site::default()).build(seed, None).unwrap();
+        let mut desk = Self { now, sent: Vec::new(), alarms: Vec::new(), logger };
         desk.handle(Input::Connected);
         desk
     }
 
     pub fn in_folder(folder: &Path) -> Self {
-        Self::new(Destination::Folder(folder.to_owned()))
+        Self::new(Destination::Folder(folder.to_owned(), Keeping::default()))
     }
 
     pub fn handle(&mut self, input: Input<'_>) {

@@ -4,5 +4,6 @@
 
 mod alarms;
 mod desk;
+mod folder;
 mod reading;
 mod writing;

@@ -72,8 +72,8 @@ fn a_file_that_is_no_recording_of_this_release_is_refused_by_name_and_cause() {
     assert!(refusal(b"time_s,vehicle\n").ends_with("log.mcap: this is not an MCAP file"));
 
     let mut newer = VERSION_1.to_vec();
-    newer[position(b"version") + b"version....".len()] = b'2';
-    assert!(refusal(&newer).ends_with("has version 2, but this release reads up to 1"));
+    newer[position(b"version") + b"version....".len()] = b'9';
+    assert!(refusal(&newer).ends_with("has version 9, but this release reads up to 2"));
 
     let foreign = mcap::Writer::new(std::io::Cursor::new(Vec::new())).unwrap().into_inner();
     assert!(refusal(foreign.get_ref()).contains("does not begin as Headland's recordings do"));

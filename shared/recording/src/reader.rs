@@ -1,16 +1,17 @@
-//! Reads a recording, a chunk at a time.
+//! Reads one file, a chunk at a time.
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::io::{self, BufReader, Chain, Cursor, Read, Seek, SeekFrom, Take};
 use std::path::{Path, PathBuf};
 
-use headland_protocol::Packet;
+use headland_protocol::{Packet, Site};
 use headland_service::Instant;
 use mcap::McapError;
 use mcap::records::op;
 use mcap::sans_io::linear_reader::{LinearReadEvent, LinearReader, LinearReaderOptions};
 
+use crate::error::{Cause, Error};
 use crate::format::{self, Fields};
 
 /// Twice the largest packet that a broker hands to the logger.
@@ -18,51 +19,45 @@ const MAX_RECORD_BYTES: usize = 32 * 1024 * 1024;
 
 const READ_BYTES: usize = 64 * 1024;
 
-/// Why a recording cannot be read, or read on.
-#[derive(Debug, thiserror::Error)]
-#[error("{}: {cause}", path.display())]
-pub struct Error {
-    path: PathBuf,
-    cause: Cause,
-}
-
-#[derive(Debug, thiserror::Error)]
-enum Cause {
-    #[error("cannot read the recording: {0}")]
-    Io(#[from] io::Error),
-    #[error("this is not an MCAP file")]
-    NotMcap,
-    #[error("this MCAP file does not begin as Headland's recordings do")]
-    Foreign,
-    #[error("the recording has version {found}, but this release reads up to {known}")]
-    Newer { found: u32, known: u32 },
-    #[error("the recording is damaged before byte {offset}: {what}")]
-    Damaged { offset: u64, what: String },
-}
-
-/// The packets of a recording, in order, each with the time at which the logger got it.
+/// The packets of one file, in order, each with the time at which the logger got it.
 ///
-/// A file that was cut short is read as far as it goes, with a warning. Damage elsewhere is the
-/// iterator's last item.
+/// A file that is still being written is read as it was when opened. One that was cut short is
+/// read as far as it goes, with a warning. Damage elsewhere is the iterator's last item.
 pub fn read(
     path: &Path,
-) -> Result<impl Iterator<Item = Result<(Instant, Packet), Error>> + use<>, Error> {
+) -> Result<impl Iterator<Item = Result<(Instant, Packet), Error>> + Send + use<>, Error> {
     let path = path.to_owned();
-    let mut reader =
-        Some(Reader::open(&path).map_err(|cause| Error { path: path.clone(), cause })?);
+    let mut reader = Some(Reader::open(&path).map_err(|cause| cause.at(&path))?.0);
     Ok(std::iter::from_fn(move || {
         let next = reader.as_mut()?.next_packet().transpose();
         reader.take_if(|_| !matches!(next, Some(Ok(_))));
-        Some(next?.map_err(|cause| Error { path: path.clone(), cause }))
+        Some(next?.map_err(|cause| cause.at(&path)))
     }))
 }
 
-struct Reader {
+/// What a file says of itself at its start.
+pub(crate) struct About {
+    pub version: u32,
+    pub site: Site,
+    pub life: Option<String>,
+}
+
+pub(crate) struct Reader {
     path: PathBuf,
-    file: BufReader<File>,
+    /// A bare ending is read from memory, since the logger may be replacing it at this moment.
+    file: Chain<Take<BufReader<File>>, Cursor<Vec<u8>>>,
+    ending: Ending,
     offset: u64,
     records: LinearReader,
     channels: BTreeMap<u16, Channel>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Ending {
+    /// With this many bytes of records before it.
+    Bare(u64),
+    Closed,
+    Missing,
 }
 
 enum Channel {
@@ -72,9 +67,7 @@ enum Channel {
 
 enum Record {
     Header,
-    About {
-        version: u32,
-    },
+    About(About),
     Channel(u16, Channel),
     Packet(Instant, Packet),
     Note,
@@ -83,9 +76,33 @@ enum Record {
     Cut,
 }
 
+impl Ending {
+    fn of(file: &mut File, length: u64) -> io::Result<Self> {
+        let (bare, mut last) = (format::bare_ending(), Vec::new());
+        let start = length.saturating_sub(bare.len() as u64);
+        file.seek(SeekFrom::Start(start))?;
+        file.take(length - start).read_to_end(&mut last)?;
+        file.rewind()?;
+        Ok(match last.ends_with(mcap::MAGIC) {
+            true if last == bare => Self::Bare(start),
+            true => Self::Closed,
+            false => Self::Missing,
+        })
+    }
+}
+
 impl Reader {
-    fn open(path: &Path) -> Result<Self, Cause> {
-        let mut file = BufReader::new(File::open(path)?);
+    pub fn open(path: &Path) -> Result<(Self, About), Cause> {
+        let mut file = File::open(path)?;
+        let (ending, length) = match file.metadata()? {
+            known if known.is_file() => (Ending::of(&mut file, known.len())?, known.len()),
+            _ => (Ending::Missing, u64::MAX),
+        };
+        let (length, rest) = match ending {
+            Ending::Bare(records) => (records, format::bare_ending()),
+            Ending::Closed | Ending::Missing => (length, Vec::new()),
+        };
+        let mut file = BufReader::new(file).take(length).chain(Cursor::new(rest));
         let mut magic = Vec::new();
         file.by_ref().take(mcap::MAGIC.len() as u64).read_to_end(&mut magic)?;
         if magic != mcap::MAGIC {
@@ -96,32 +113,32 @@ impl Reader {
             .with_prevalidate_chunk_crcs(true)
             .with_record_length_limit(MAX_RECORD_BYTES);
         let (records, offset) = (LinearReader::new_with_options(options), magic.len() as u64);
-        let mut reader =
-            Self { path: path.to_owned(), file, offset, records, channels: BTreeMap::new() };
+        let (path, channels) = (path.to_owned(), BTreeMap::new());
+        let mut reader = Self { path, file, ending, offset, records, channels };
         match (reader.next_record()?, reader.next_record()) {
-            (Record::Header, Ok(Record::About { version: 1..=format::VERSION })) => Ok(reader),
-            (Record::Header, Ok(Record::About { version })) => {
-                Err(Cause::Newer { found: version, known: format::VERSION })
-            }
+            (Record::Header, Ok(Record::About(about))) => match about.version {
+                1..=format::VERSION => Ok((reader, about)),
+                found => Err(Cause::Newer { found, known: format::VERSION }),
+            },
             (_, Err(Cause::Io(cause))) => Err(cause.into()),
             _ => Err(Cause::Foreign),
         }
     }
 
-    fn next_packet(&mut self) -> Result<Option<(Instant, Packet)>, Cause> {
+    pub fn next_packet(&mut self) -> Result<Option<(Instant, Packet)>, Cause> {
         loop {
             match self.next_record()? {
                 Record::Packet(at, packet) => return Ok(Some((at, packet))),
                 Record::Channel(id, channel) => drop(self.channels.insert(id, channel)),
                 Record::Note => {}
                 Record::End => return Ok(None),
-                Record::Cut if !self.has_ending() => {
+                Record::Cut if self.ending == Ending::Missing => {
                     let path = self.path.display();
                     tracing::warn!("{path} is cut short: its last messages are missing");
                     return Ok(None);
                 }
                 Record::Cut => return Err(self.damage("a record is longer than the file")),
-                Record::Header | Record::About { .. } => {
+                Record::Header | Record::About(_) => {
                     return Err(self.damage("a second header"));
                 }
             }
@@ -147,13 +164,6 @@ impl Reader {
         }
     }
 
-    /// Tells a false length in a whole file from a file that was cut.
-    fn has_ending(&mut self) -> bool {
-        let mut last = [0; mcap::MAGIC.len()];
-        let found = self.file.seek(SeekFrom::End(-(last.len() as i64)));
-        found.and_then(|_| self.file.read_exact(&mut last)).is_ok() && last == mcap::MAGIC
-    }
-
     fn damage(&self, what: impl ToString) -> Cause {
         // The library's words may quote the file.
         let what = what.to_string().chars().filter(|c| !c.is_control()).take(200).collect();
@@ -161,13 +171,25 @@ impl Reader {
     }
 }
 
+fn about(fields: Fields<'_>) -> Option<About> {
+    let value = |key| { fields }.lookup(key).flatten();
+    Some(About {
+        version: value(format::VERSION_KEY)?.parse().ok()?,
+        site: Site(value(format::SITE_KEY)?.parse().ok()?),
+        life: value(format::LIFE_KEY).map(str::to_owned),
+    })
+}
+
 /// Other readers skip records of unknown types. Here one would be a chunk with a damaged head.
 fn parse(opcode: u8, mut fields: Fields<'_>, channels: &BTreeMap<u16, Channel>) -> Option<Record> {
     match opcode {
         op::HEADER => Some(Record::Header),
-        op::METADATA => match (fields.text()?, fields.lookup(format::VERSION_KEY)?) {
-            (format::ABOUT, version) => Some(Record::About { version: version?.parse().ok()? }),
-            (format::GAP, _) if fields.0.is_empty() => Some(Record::Note),
+        op::METADATA => match fields.text()? {
+            format::ABOUT => about(fields).map(Record::About),
+            format::GAP | format::MISSION => {
+                fields.lookup("")?;
+                fields.0.is_empty().then_some(Record::Note)
+            }
             _ => None,
         },
         op::CHANNEL => {
