@@ -6,11 +6,16 @@
 mod client;
 mod connecting;
 mod delivery;
+mod floods;
 mod lifecycle;
 mod load;
+mod logins;
 mod mqtt5;
 mod packet;
 mod retained;
+mod roles;
+mod station;
+mod stock;
 mod wills;
 
 use std::time::Duration;
@@ -24,6 +29,7 @@ const PATIENCE: Duration = Duration::from_secs(60);
 fn limits() -> Limits {
     Limits {
         handshake_timeout: 2 * PATIENCE,
+        flood_timeout: 2 * PATIENCE,
         stall_timeout: 2 * PATIENCE,
         router_timeout: 2 * PATIENCE,
         close_timeout: 2 * PATIENCE,

@@ -45,6 +45,8 @@ pub struct Connect {
     pub keep_alive_s: u16,
     pub will: Option<Message>,
     pub properties: &'static [u8],
+    /// A user's name and password.
+    pub login: Option<[String; 2]>,
 }
 
 impl Connect {
@@ -60,6 +62,10 @@ impl Connect {
             rest.extend(properties(self.version, &will.properties));
             rest.extend(text(&will.topic));
             rest.extend(text(str::from_utf8(&will.payload).unwrap()));
+        }
+        if let Some([user, password]) = &self.login {
+            flags |= 0xc0;
+            rest.extend([text(user), text(password)].concat());
         }
         let keep_alive = self.keep_alive_s.to_be_bytes();
         frame(0x10, &[&text("MQTT"), &[self.version, flags], &keep_alive, &rest])

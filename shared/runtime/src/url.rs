@@ -134,11 +134,17 @@ impl FromStr for BrokerUrl {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        parse(text).map_err(|cause| {
-            // A password does not belong in a log.
-            let shown = text.rsplit_once('@').map(|(_, host)| format!("...@{host}"));
-            Error::Url { text: shown.unwrap_or_else(|| text.to_owned()), cause }
-        })
+        parse(text).map_err(|cause| Error::Url { text: without_password(text), cause })
+    }
+}
+
+/// Without an `@`, what should have been a port may be a password whose host was forgotten.
+fn without_password(text: &str) -> String {
+    let is_no_port = |rest: &str| rest.contains(char::is_alphabetic) && !rest.starts_with("//");
+    match (text.rsplit_once('@'), text.rsplit_once(':')) {
+        (Some((_, host)), _) => format!("...@{host}"),
+        (None, Some((start, rest))) if is_no_port(rest) => format!("{start}:..."),
+        _ => text.to_owned(),
     }
 }
 

@@ -1,28 +1,25 @@
 //! The task that keeps one client connected, and works around the ways of `rumqttc`.
 
+mod entry;
+mod inbox;
+
 use std::sync::Arc;
 use std::time::Duration;
 
 use headland_protocol::Packet;
 use rumqttc::{
     AsyncClient, ConnectReturnCode, ConnectionError, EventLoop, Incoming, LastWill, MqttOptions,
-    NetworkOptions, Outgoing, Publish, QoS, SubscribeFilter, SubscribeReasonCode, TlsConfiguration,
-    Transport,
+    NetworkOptions, Outgoing, Publish, QoS, SubscribeFilter, SubscribeReasonCode,
 };
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::task::{AbortHandle, JoinHandle};
 use tokio::time::{sleep, timeout};
 
+use self::inbox::{Inbox, Room};
 use super::clock;
 use super::session::Session;
-use crate::{BrokerUrl, Error};
+use crate::BrokerUrl;
 
 const MAX_PACKET_BYTES: usize = 16 * 1024 * 1024;
-
-/// For what has arrived and is not yet handled. Each packet counts as at least `LEAST_BYTES`, which
-/// bounds their number too, at 65,536.
-const INBOX_BYTES: u32 = 256 * 1024 * 1024;
-const LEAST_BYTES: usize = 4096;
 const OUTBOX_MESSAGES: usize = 16_384;
 
 const KEEP_ALIVE: Duration = Duration::from_secs(5);
@@ -39,8 +36,8 @@ const SLOWEST_RETRY: Duration = Duration::from_millis(500);
 pub enum Event {
     /// Subscribed, for the first time or again.
     Connected(Session),
-    /// The permit is the packet's room in the inbox.
-    Packet(Packet, OwnedSemaphorePermit),
+    /// The room is to be dropped when the packet has been handled.
+    Packet(Packet, Room),
     /// An outage has begun, for this cause. Failed attempts to end it are not told.
     Lost(String),
 }
@@ -61,7 +58,7 @@ impl Link {
         // The suffix keeps two processes from throwing each other out. It stays the same across
         // reconnections, so that a half-dead connection is ended then and fires no will later.
         let client_id = format!("headland-{name}-{:08x}", clock::entropy() as u32);
-        let mut options = match way_in(broker, client_id) {
+        let mut options = match entry::options(broker, client_id) {
             Ok(options) => options,
             Err(error) => {
                 return Self(tokio::spawn(async move { tell(Event::Lost(error.to_string())) }));
@@ -72,8 +69,8 @@ impl Link {
         if let Some(will) = will {
             options.set_last_will(will);
         }
-        let inbox = Arc::new(Semaphore::new(INBOX_BYTES as usize));
-        Self(tokio::spawn(Task { options, filters, inbox, tell: Box::new(tell) }.run()))
+        let inbox = Inbox::new(&filters, tell);
+        Self(tokio::spawn(Task { options, filters, inbox }.run()))
     }
 
     /// Cuts the connection from another thread.
@@ -94,25 +91,10 @@ impl Drop for Link {
     }
 }
 
-fn way_in(broker: &BrokerUrl, client_id: String) -> Result<MqttOptions, Error> {
-    let tls = broker.tls()?;
-    // With TLS the host is also the name that the certificate must bear, which has no brackets.
-    let host = if tls.is_some() { broker.host.trim_matches(['[', ']']) } else { &broker.host };
-    let mut options = MqttOptions::new(client_id, host, broker.port);
-    if let Some(tls) = tls {
-        options.set_transport(Transport::Tls(TlsConfiguration::Rustls(tls)));
-    }
-    if let Some(login) = &broker.login {
-        options.set_credentials(&login.user, login.password.reveal());
-    }
-    Ok(options)
-}
-
 struct Task {
     options: MqttOptions,
     filters: Vec<String>,
-    inbox: Arc<Semaphore>,
-    tell: Box<dyn Fn(Event) + Send + Sync>,
+    inbox: Arc<Inbox>,
 }
 
 impl Task {
@@ -130,7 +112,7 @@ impl Task {
             let outage = match handshake.unwrap_or_else(|_| Err("it does not answer".to_owned())) {
                 Ok(early) => {
                     retry = FIRST_RETRY;
-                    (self.tell)(Event::Connected(Session { client: client.clone(), number }));
+                    self.inbox.tell(Event::Connected(Session { client: client.clone(), number }));
                     match self.relay(early, &mut events).await {
                         Ok(()) => return say_goodbye(&client, &mut events).await,
                         Err(cause) => Some(cause),
@@ -140,12 +122,12 @@ impl Task {
             };
             drop(events);
             if let Some(cause) = outage {
-                (self.tell)(Event::Lost(cause));
+                self.inbox.tell(Event::Lost(cause));
             }
             sleep(retry).await;
             retry = SLOWEST_RETRY.min(retry * 2);
             // There is no use in a connection until the owner has caught up.
-            drop(self.inbox.acquire_many(INBOX_BYTES).await);
+            self.inbox.emptied().await;
         }
     }
 
@@ -187,18 +169,13 @@ impl Task {
         Ok(())
     }
 
-    /// No packet is ever skipped: an owner that stays behind loses the connection, and knows it.
+    /// An owner that stays behind loses the connection, and knows it.
     async fn pass_on(&self, publish: Publish) -> Result<(), String> {
         let Publish { topic, payload, retain, .. } = publish;
-        let bytes = LEAST_BYTES.max(topic.len() + payload.len()) as u32;
-        let room = Arc::clone(&self.inbox).acquire_many_owned(bytes);
-        let Ok(Ok(room)) = timeout(FULL_INBOX_TIMEOUT, room).await else {
-            return Err("messages arrive faster than they are handled".to_owned());
-        };
         // A copy, because the payload shares a read buffer that would all be kept alive.
         let packet = Packet { topic, payload: payload.to_vec(), retained: retain };
-        (self.tell)(Event::Packet(packet, room));
-        Ok(())
+        let put = timeout(FULL_INBOX_TIMEOUT, self.inbox.put(packet)).await;
+        put.map_err(|_| "messages arrive faster than they are handled".to_owned())
     }
 }
 
@@ -215,30 +192,12 @@ async fn next(events: &mut EventLoop) -> Result<Option<Incoming>, String> {
         Ok(rumqttc::Event::Outgoing(_)) => Ok(None),
         Err(ConnectionError::ConnectionRefused(
             ConnectReturnCode::BadUserNamePassword | ConnectReturnCode::NotAuthorized,
-        )) => Err(refusal(&events.mqtt_options)),
-        Err(ConnectionError::Tls(error)) => Err(tls_failure(&error.to_string())),
+        )) => Err(entry::refusal(&events.mqtt_options)),
+        Err(ConnectionError::Tls(error)) => Err(entry::tls_failure(&error.to_string())),
         Err(ConnectionError::Io(error)) => Err(error.to_string()),
         Err(ConnectionError::MqttState(error)) => Err(error.to_string()),
         Err(error) => Err(error.to_string()),
     }
-}
-
-fn refusal(options: &MqttOptions) -> String {
-    match options.credentials() {
-        Some(login) => format!("it refuses {:?}: wrong user, password or role", login.username),
-        None => "it wants a login; give --credentials DIR, or --user and --password-file".into(),
-    }
-}
-
-fn tls_failure(cause: &str) -> String {
-    let remedy = if cause.contains("UnknownIssuer") {
-        "; give --ca with the broker's ca.crt"
-    } else if cause.contains("not valid for name") {
-        "; `headland credentials init --host NAME` adds a name to the broker's certificate"
-    } else {
-        ""
-    };
-    format!("TLS fails: {}{remedy}", cause.trim_start_matches("I/O: "))
 }
 
 /// Withdraws the last will. The broker hangs up first, lest a reset overtake the request.

@@ -3,6 +3,8 @@
 use std::path::Path;
 use std::process::Command;
 
+use headland_access::{Editor, Folder, Role};
+use headland_protocol::Site;
 use headland_runtime::Settings;
 use serde_json::json;
 
@@ -17,7 +19,10 @@ fn load(text: &str) -> Result<Settings, String> {
 fn the_defaults_are_those_of_the_manual() {
     let expected = json!({
         "site": "farm", "listen": "127.0.0.1:1883", "broker": null, "console": "127.0.0.1:8080",
-        "data": "headland-data", "configs": null, "log": "warn",
+        "data": "headland-data", "configs": null, "log": "warn", "listen_tls": null,
+        "credentials": null, "user": null, "password": null, "password_file": null, "ca": null,
+        "certificate": null, "key": null, "webhook": null, "rotate": "256 MB",
+        "retention": "forever",
     });
     assert_eq!(serde_json::to_value(load("").unwrap()).unwrap(), expected);
 }
@@ -85,4 +90,53 @@ fn a_missing_file_and_a_bad_flag_are_named() {
     assert!(missing.to_string().starts_with("missing.toml: cannot read the settings"));
     let flag = Settings::load(None, &json!({ "listen": "barn:x" })).unwrap_err();
     assert!(flag.to_string().starts_with("--listen: "), "{flag}");
+}
+
+#[test]
+fn a_password_is_repeated_in_no_error_and_no_dump() {
+    for text in ["password = 7654321", "password = '7654321", "broker = mqtt://me:7654321@barn"] {
+        let error = load(text).unwrap_err();
+        assert!(error.contains("barn.toml") && !error.contains("7654321"), "{error}");
+    }
+    let settings = load("password = '7654321'\nbroker = 'mqtt://me:7654321@barn'").unwrap();
+    let dump = format!("{settings:?} {}", serde_json::to_value(&settings).unwrap());
+    assert!(!dump.contains("7654321"), "{dump}");
+}
+
+#[test]
+fn a_named_user_comes_before_a_folder_s_own_and_that_before_the_usual_ones() {
+    let scratch = tempfile::tempdir().unwrap();
+    let (set, north) = (scratch.path().display(), serde_json::from_value(json!("north")).unwrap());
+    let mut editor = Editor::open_or_begin(&Folder::new(scratch.path())).unwrap();
+    editor.certify(&[]).unwrap();
+    for (site, name) in [(&Site::default(), "ann"), (&Site::default(), "bob"), (&north, "ann")] {
+        editor.ensure(site, &name.parse().unwrap(), Role::Operator, &[]).unwrap();
+    }
+    editor.save().unwrap();
+    let user = |address: &str, text: &str| {
+        let settings = load(&text.replace("SET", &set.to_string())).unwrap();
+        let url = settings.way_in(address.parse().unwrap(), &["nobody", "ann", "bob"]);
+        url.map_or_else(|error| error.to_string(), |url| url.user().unwrap_or("none").to_owned())
+    };
+    for (address, text, expected) in [
+        ("mqtt://barn", "", "none"),
+        ("mqtts://barn", "credentials = 'SET'", "ann"),
+        ("mqtt://barn", "credentials = 'SET'\nsite = 'north'", "north.ann"),
+        ("mqtt://barn", "credentials = 'SET/clients/bob'", "bob"),
+        ("mqtt://barn", "credentials = 'SET'\nuser = 'bob'", "bob"),
+        ("mqtt://bob@barn", "credentials = 'SET'\nuser = 'ann'", "bob"),
+        ("mqtt://cy:pw@barn", "credentials = 'SET'\nuser = 'ann'", "cy"),
+        ("mqtt://barn", "user = 'cy'\npassword_file = 'SET/clients/bob/password'", "cy"),
+    ] {
+        assert_eq!(user(address, text), expected, "{text}");
+    }
+    for (text, cause) in [
+        ("credentials = 'SET/clients/bob'\nuser = 'ann'", "\"ann\" has no password"),
+        ("credentials = 'SET/typo'", "no such credentials folder"),
+        ("password = 'x'", "needs a user"),
+        ("user = 'a'\npassword = 'x'\npassword_file = 'y'", "only one"),
+        ("ca = 'SET/users.toml'", "users.toml: it holds no certificate"),
+    ] {
+        assert!(user("mqtts://barn", text).contains(cause), "{text}");
+    }
 }
