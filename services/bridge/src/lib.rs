@@ -20,6 +20,7 @@ mod wire;
 
 pub use adapter::{Adapter, Event, TICK_MS, finding};
 pub use context::Context;
+pub use nmea::NmeaLog;
 pub use orders::Order;
 pub use service::{Role, blueprint};
 pub use wire::{Incoming, Opener, Outgoing, Peer, Sockets, Wire};
