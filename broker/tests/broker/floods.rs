@@ -12,8 +12,8 @@ use crate::{limits, start_with};
 /// So slow that nothing passes after the burst, however long a busy machine takes over a test.
 fn one_report_a_second() -> Limits {
     let mut limits = limits();
-    limits.allowances.vehicle.messages_per_s = 1;
-    limits.allowances.anonymous.messages_per_s = 1;
+    limits.allowances.vehicle.bytes_per_s = 45;
+    limits.allowances.anonymous.bytes_per_s = 45;
     limits
 }
 
