@@ -74,6 +74,11 @@ impl Credentials {
         let mut settings = common.begin(&Flags { login: &self.login, tls })?;
         let folder = Folder::new(&*settings.credentials.get_or_insert(USUAL_FOLDER.into()));
         let in_full = |name: String| name.parse().map_or(name, |it| user_name(&settings.site, &it));
+        let makes_password =
+            matches!(self.action, Action::Add(_) | Action::Password { from: None, .. });
+        if makes_password && (settings.password.is_some() || settings.password_file.is_some()) {
+            note("warning: a new password is random; `credentials password --from` sets your own");
+        }
         match self.action {
             Action::Init(init) => init.run(&folder, &settings.site)?,
             Action::Add(add) => add.run(&folder, &settings.site)?,

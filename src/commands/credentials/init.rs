@@ -36,7 +36,7 @@ impl Init {
     pub fn run(self, folder: &Folder, site: &Site) -> Result<()> {
         let mut roles = self.roles()?;
         let mut editor = Editor::open_or_begin(folder)?;
-        for (name, _) in self.out.iter() {
+        for (name, _) in &self.out {
             let known = editor.users().get(&user_name(site, name)).map(|user| user.role.clone());
             let role = roles.get(name).cloned().or(known).or_else(|| Role::built_in(name));
             let lack = || format!("--out {name}: no service, vehicle or user has this name");
