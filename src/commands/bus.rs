@@ -113,7 +113,7 @@ impl Bus {
             settings.way_in(address.clone(), &[&service.role().to_string(), name.as_str()])?;
         if let (Some(folder), None) = (&settings.credentials, url.user()) {
             bail!(
-                "{} holds no login for {name} at the site {}; `headland credentials init` makes one",
+                "{} holds no login for {name} at the site {}; run `headland credentials init`",
                 folder.display(),
                 settings.site.0
             );

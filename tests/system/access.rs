@@ -17,7 +17,8 @@ fn an_address_beyond_loopback_is_refused_without_credentials_and_with_the_remedy
     for command in [
         "broker --listen 203.0.113.1:1883",
         "up lane.toml --console 127.0.0.1:0 --listen 203.0.113.1:1883",
-        "broker --listen off --listen-tls 203.0.113.1:1 --certificate own/server.crt --key own/server.key",
+        "broker --listen off --listen-tls 203.0.113.1:1 --certificate own/server.crt \
+         --key own/server.key",
     ] {
         let said = shed.run(command, 2).stderr;
         assert!(
