@@ -10,8 +10,8 @@ use headland_runtime::{Settings, init_tracing};
 use serde::Serialize;
 
 use crate::commands::{
-    Outcome, broker, check, credentials, demo, init, inspect, plan, replay, report, send, service,
-    simulate, up, watch,
+    Outcome, broker, check, credentials, demo, health, init, inspect, plan, replay, report, send,
+    service, simulate, up, watch,
 };
 
 /// The base station for fleets of farm robots.
@@ -34,7 +34,7 @@ enum Command {
     Demo(demo::Demo),
     /// Write a mission file for a field
     Init(init::Init),
-    /// Say what Headland reads from a field or route file
+    /// Say what Headland reads from a field, route or track file
     Inspect(inspect::Inspect),
     /// Plan a mission, and write its routes and a picture
     Plan(plan::Plan),
@@ -46,6 +46,8 @@ enum Command {
     Send(send::Send),
     /// Print live traffic as JSON lines
     Watch(watch::Watch),
+    /// Say which services are running
+    Health(health::Health),
     /// Work out the alarms of a recording again
     Replay(replay::Replay),
     /// Check the vehicles and their links, before anything moves
@@ -116,6 +118,7 @@ pub fn run() -> ExitCode {
         Command::Up(it) => it.run(&common),
         Command::Send(it) => it.run(&common),
         Command::Watch(it) => it.run(&common),
+        Command::Health(it) => it.run(&common),
         Command::Replay(it) => it.run(&common),
         Command::Check(it) => it.run(&common),
         Command::Credentials(it) => it.run(&common),

@@ -135,7 +135,8 @@ impl Station {
 
 /// Whether a user's name means a service: `supervisor-speed` means one, and `supervisor` all.
 pub(crate) fn is_named(service: &ServiceId, name: &str) -> bool {
-    service.name.as_str() == name || service.to_string() == name
+    service.name.as_str() == name
+        || [service.role(), service.clone()].iter().any(|it| it.to_string() == name)
 }
 
 /// Refuses a name that means no service.

@@ -2,22 +2,24 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use headland_protocol::ServiceId;
 use headland_recovery::Parting;
-use headland_runtime::{Running, Store};
+use headland_runtime::{Export, Running, Settings, Store};
+use headland_service::Blueprint;
 use serde::Serialize;
 
 use super::bus::Bus;
-use super::{Outcome, live, note, up};
+use super::choice::{self, Choice};
+use super::{Outcome, health, live, note};
 use crate::cli::Common;
 use crate::station::{check_name, is_named};
 use crate::{Station, Tables, edges};
 
 #[derive(Debug, clap::Args, Serialize)]
 pub struct Service {
-    /// mission, supervisor, aggregator, collision, recovery, notifier, logger or simulator; or one
-    /// part, such as supervisor-speed or aggregator-unit
+    /// mission, bridge, supervisor, aggregator, collision, recovery, notifier, webhook, logger,
+    /// console or simulator; or one part, such as supervisor-speed or aggregator-unit
     #[serde(skip)]
     name: String,
     /// The broker [default: mqtt://127.0.0.1:1883]
@@ -26,34 +28,90 @@ pub struct Service {
     /// The folder for state and recordings [default: headland-data]
     #[arg(long, value_name = "DIR")]
     data: Option<PathBuf>,
-    /// For the console: where it is served [default: 127.0.0.1:8080]
-    #[arg(long, value_name = "HOST:PORT")]
-    console: Option<String>,
-    /// For the mission service: the mission file, unless it carries on from --data
-    #[arg(long, value_name = "FILE")]
-    #[serde(skip)]
-    mission: Option<PathBuf>,
-    /// For the mission service: start once every vehicle has reported
-    #[arg(long)]
-    #[serde(skip)]
-    start: bool,
     /// Forget this service's stored state
     #[arg(long)]
     #[serde(skip)]
     fresh: bool,
+    /// For the console: where it is served [default: 127.0.0.1:8080]
+    #[arg(long, value_name = "HOST:PORT")]
+    console: Option<String>,
+    #[command(flatten)]
+    #[serde(skip)]
+    mission: MissionFlags,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "For the mission service")]
+struct MissionFlags {
+    /// The mission file, unless it carries on from --data
+    #[arg(long = "mission", value_name = "FILE")]
+    file: Option<PathBuf>,
+    /// Start once every vehicle has reported
+    #[arg(long)]
+    start: bool,
+    /// For a service that is restarted automatically: keep the stored mission, even a finished
+    /// one, until the file changes; and start only a mission whose vehicles are all simulated
+    #[arg(long, requires = "file", conflicts_with = "fresh")]
+    unattended: bool,
+    /// In a container: where the folder that holds the mission file is mounted
+    #[arg(long, value_name = "DIR", requires = "file")]
+    mounted: Option<PathBuf>,
+}
+
+impl MissionFlags {
+    fn choose(&self, store: &Store, fresh: bool) -> Result<Option<Choice>> {
+        let Some(file) = &self.file else { return Ok(None) };
+        let path = match &self.mounted {
+            Some(folder) => folder.join(file.file_name().context("--mission names no file")?),
+            None => file.clone(),
+        };
+        match self.unattended {
+            true => choice::choose_unattended(&path, store).map(Some),
+            false => choice::choose(&path, store, fresh).map(Some),
+        }
+    }
+
+    fn starts(&self, choice: &Choice) -> bool {
+        self.start || self.unattended && choice::is_simulated(&choice.planned)
+    }
 }
 
 impl Service {
     pub fn run(self, common: &Common) -> Result<Outcome> {
         let settings = common.begin(&self)?;
-        let (store, is_mission) = (Store::new(&settings.data), self.name == "mission");
+        let store = Store::new(&settings.data);
+        let blueprints = self.blueprints(&settings, &store)?;
+        let bus = Bus::outside(&settings)?;
+        let _export = Export::begin(&format!("headland-{}", self.name))?;
+        live::block_on(async {
+            let (signalled, site) = (live::signalled()?, &settings.site);
+            let urls = blueprints.iter().map(|it| bus.url_for(&it.id));
+            let urls = urls.collect::<Result<Vec<_>>>()?;
+            let url = urls.first().context("there is nothing to run")?;
+            let others = health::running(url, site).await;
+            let mut services = Vec::new();
+            for (blueprint, url) in blueprints.into_iter().zip(&urls) {
+                services.push(Running::start_beside(blueprint, url, site, Some(&store), &others)?);
+            }
+            let name = if let [only] = &services[..] { only.id().to_string() } else { self.name };
+            note(format_args!("{name} is running against {url}"));
+            let outcome = tokio::select! {
+                () = signalled => Outcome::Done,
+                failure = live::first_failure(&mut services) => Outcome::Incomplete(failure.to_string()),
+            };
+            live::stop(services).await;
+            Ok(outcome)
+        })
+    }
+
+    fn blueprints(&self, settings: &Settings, store: &Store) -> Result<Vec<Blueprint>> {
+        let is_mission = self.name == "mission";
         ensure!(
-            is_mission || self.mission.is_none() && !self.start,
+            is_mission || self.mission.file.is_none() && !self.mission.start,
             "--mission and --start are for the mission service; the others learn it from the bus"
         );
-        let chosen =
-            self.mission.as_ref().map(|it| up::choose(it, &store, self.fresh)).transpose()?;
-        let is_fresh = self.fresh || chosen.as_ref().is_some_and(|(_, carries_on)| !carries_on);
+        let chosen = self.mission.choose(store, self.fresh)?;
+        let is_fresh = self.fresh || chosen.as_ref().is_some_and(|it| !it.carries_on);
         ensure!(
             !is_mission
                 || chosen.is_some()
@@ -63,33 +121,18 @@ impl Service {
         );
         let tables = Tables::load(settings.configs.as_deref())?;
         let station = Station {
-            start: self.start,
+            start: chosen.as_ref().map_or(self.mission.start, |it| self.mission.starts(it)),
             parting: Parting::Pause,
-            recording: Some(edges::logger::destination(&settings)?),
-            ..Station::new(settings.site.clone(), tables, chosen.map(|(planned, _)| planned))
+            recording: Some(edges::logger::destination(settings)?),
+            ..Station::new(settings.site.clone(), tables, chosen.map(|it| it.planned))
         };
         let mut blueprints = station.blueprints();
         check_name(&self.name, &blueprints)?;
         blueprints.retain(|blueprint| is_named(&blueprint.id, &self.name));
-        blueprints.extend(edges::blueprints(&settings, |name| name == self.name)?);
+        blueprints.extend(edges::blueprints(settings, |name| name == self.name)?);
         if is_fresh {
             blueprints.iter().try_for_each(|blueprint| store.forget(&blueprint.id))?;
         }
-        let bus = Bus::outside(&settings)?;
-        live::block_on(async {
-            let signalled = live::signalled()?;
-            let start = |blueprint: headland_service::Blueprint| {
-                let url = bus.url_for(&blueprint.id)?;
-                anyhow::Ok(Running::start(blueprint, &url, &settings.site, Some(&store))?)
-            };
-            let mut services = blueprints.into_iter().map(start).collect::<Result<Vec<_>, _>>()?;
-            note(format_args!("{} is running against {}", self.name, bus.url()));
-            let outcome = tokio::select! {
-                () = signalled => Outcome::Done,
-                failure = live::first_failure(&mut services) => Outcome::Incomplete(failure.to_string()),
-            };
-            live::stop(services).await;
-            Ok(outcome)
-        })
+        Ok(blueprints)
     }
 }

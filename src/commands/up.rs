@@ -1,17 +1,17 @@
 //! `headland up`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::pin::pin;
 
-use anyhow::{Result, anyhow, bail};
-use headland_mission::{Planned, Previous};
-use headland_protocol::{Filter, Packet, Phase, ServiceId, Site};
-use headland_runtime::{Client, Running, Settings, Store, clock};
+use anyhow::Result;
+use headland_protocol::{Filter, Packet, Phase, Site};
+use headland_runtime::{Client, Export, Running, Settings, Store, clock};
 use headland_service::{Blueprint, Duration};
 use serde::Serialize;
 
 use super::bus::Bus;
-use super::{Outcome, live, load, note, plan, say};
+use super::choice::{Choice, choose};
+use super::{Outcome, health, live, say};
 use crate::cli::Common;
 use crate::overview::Overview;
 use crate::station::{check_name, is_named};
@@ -54,35 +54,6 @@ pub struct Up {
     without: Vec<String>,
 }
 
-/// The mission to run, and whether it is the one that the store holds.
-pub fn choose(mission: &Path, store: &Store, fresh: bool) -> Result<(Planned, bool)> {
-    let mission = load(mission)?;
-    let id = ServiceId::only("mission");
-    let file = store.path(&id).display().to_string();
-    let text = if fresh { None } else { store.read(&id)? };
-    let previous = text.map(|text| Previous::read(&text)).transpose();
-    let previous = previous.map_err(|cause| anyhow!("{file}: {cause}; --fresh begins anew"))?;
-    match previous.filter(|previous| !previous.phase().is_over()) {
-        None => Ok((plan(&mission, clock::entropy())?, false)),
-        Some(previous) if previous.fingerprint() == mission.fingerprint() => {
-            let moves = match previous.phase() {
-                Phase::Running => ". It is running: vehicles that nothing holds will drive on",
-                _ => "",
-            };
-            note(format_args!("Carrying on from {file}{moves}"));
-            Ok((previous.planned().clone(), true))
-        }
-        Some(previous) => {
-            let name = previous.name();
-            let which =
-                if name == mission.name() { "an earlier version of" } else { "another mission," };
-            bail!(
-                "{file} holds {which} {name:?}, unfinished; give --fresh to drop it, or another --data"
-            )
-        }
-    }
-}
-
 impl Up {
     pub fn run(self, common: &Common) -> Result<Outcome> {
         let mut settings = common.settings(&self)?;
@@ -91,7 +62,7 @@ impl Up {
         }
         let tables = Tables::load(settings.configs.as_deref())?;
         let store = Store::new(&settings.data);
-        let (planned, carries_on) = choose(&self.mission, &store, self.fresh)?;
+        let Choice { planned, carries_on } = choose(&self.mission, &store, self.fresh)?;
         planned.check_simulable(false)?;
         let station = Station {
             start: self.start,
@@ -104,6 +75,7 @@ impl Up {
         let _lock = store.lock("up")?;
         let is_wanted = |name: &str| !self.without.iter().any(|left_out| left_out == name);
         blueprints.extend(edges::blueprints(&settings, is_wanted)?);
+        let _export = Export::begin("headland")?;
         live::block_on(self.serve(blueprints, &settings, &store, carries_on))
     }
 
@@ -127,10 +99,14 @@ impl Up {
             blueprints.iter().try_for_each(|blueprint| store.forget(&blueprint.id))?;
         }
         let mut view = View::open(settings, format!("broker {url}"))?;
+        let others = match settings.broker {
+            Some(_) => health::running(&url, site).await,
+            None => Default::default(),
+        };
         let mut services = Vec::new();
         for blueprint in blueprints {
             let url = bus.url_for(&blueprint.id)?;
-            let service = Running::start(blueprint, &url, site, Some(store))?;
+            let service = Running::start_beside(blueprint, &url, site, Some(store), &others)?;
             // One that takes longer catches up by itself.
             let _ = tokio::time::timeout(Duration::from_secs(1), service.connected()).await;
             services.push(service);
@@ -190,7 +166,8 @@ async fn wind_down(mut services: Vec<Running>, client: &mut Client, view: &mut V
     };
     let (simulator, logger) = (take("simulator"), take("logger"));
     // Those that would tell of the others' going leave with the first.
-    live::stop(["recovery", "aggregator", "notifier"].into_iter().flat_map(&mut take)).await;
+    live::stop(["recovery", "aggregator", "notifier", "webhook"].into_iter().flat_map(&mut take))
+        .await;
     live::stop(services).await;
     let braking = async {
         let mut frames = tokio::time::interval(FRAME);

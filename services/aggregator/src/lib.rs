@@ -13,12 +13,13 @@ mod services;
 mod unit;
 
 use headland_protocol::ServiceId;
-use headland_service::Blueprint;
+use headland_service::{Blueprint, Sharing};
 
 /// The unit aggregator and the fleet aggregator.
 pub fn blueprints() -> Vec<Blueprint> {
     vec![
-        Blueprint::new(ServiceId::part("aggregator", "unit"), unit::UnitAggregator::new),
+        Blueprint::new(ServiceId::part("aggregator", "unit"), unit::UnitAggregator::new)
+            .shared(Sharing::ByVehicle { inherits: true }),
         Blueprint::new(ServiceId::part("aggregator", "fleet"), |boot| {
             Ok(fleet::FleetAggregator::new(boot))
         }),

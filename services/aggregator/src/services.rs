@@ -48,6 +48,9 @@ impl Services {
             let is_stand_in = |id: &ServiceId| id.name == service.name && is_essential(id);
             self.forget(now, |id, pulse| is_stand_in(id) && !matches!(pulse, Pulse::Heard(_)), out);
         }
+        if health.stopped && self.replica_of(service).is_some() {
+            return self.forget(now, |id, _| id == service, out);
+        }
         if !health.up {
             return self.lose(now, service, "has stopped, or lost the broker", out);
         }
@@ -107,9 +110,17 @@ impl Services {
 
     fn lose(&mut self, now: Instant, service: &ServiceId, text: &str, out: &mut Outbox) {
         self.pulses.insert(service.clone(), Pulse::Down);
+        let relief = self.replica_of(service).map(|other| format!("; {other} takes its place"));
+        let text = format!("{text}{}", relief.unwrap_or_default());
         if *service != self.own_id {
-            self.raise(now, service, code::SERVICE_DISRUPTION, text, out);
+            self.raise(now, service, code::SERVICE_DISRUPTION, &text, out);
         }
+    }
+
+    /// Another that runs the same service, and is alive.
+    fn replica_of(&self, service: &ServiceId) -> Option<&ServiceId> {
+        let mut alive = self.pulses.iter().filter(|(_, pulse)| matches!(pulse, Pulse::Heard(_)));
+        alive.find(|(id, _)| *id != service && id.role() == service.role()).map(|(id, _)| id)
     }
 
     fn forget(&mut self, now: Instant, pick: impl Fn(&ServiceId, Pulse) -> bool, out: &mut Outbox) {
@@ -126,7 +137,9 @@ impl Services {
         text: &str,
         out: &mut Outbox,
     ) {
-        let is_critical = code == code::SERVICE_DISRUPTION && is_essential(service);
+        let is_critical = code == code::SERVICE_DISRUPTION
+            && is_essential(service)
+            && self.replica_of(service).is_none();
         let severity = if is_critical { Severity::Critical } else { Severity::Warning };
         let text = format!("the {service} service {text}");
         let alarm = Alarm::new(code, severity, Vec::new(), text).about(service);

@@ -44,7 +44,7 @@ pub struct UnitAggregator {
     causes: BTreeMap<VehicleId, Causes>,
     /// When to look at a vehicle again, because something runs out.
     reviews: BTreeMap<VehicleId, Instant>,
-    /// To be raised again once there is a clock.
+    /// From the disk or from a replica, to be raised at the next input.
     restored: Vec<(VehicleId, Fault)>,
     is_unsaved: bool,
     /// Reviews and saves are done together, so that a burst of faults costs one of each.
@@ -203,6 +203,10 @@ impl Service for UnitAggregator {
                 self.book.tick(now, out);
                 self.relay.tick(now, out);
             }
+            (Input::Handover(state), _) => match Saved::from_text(state) {
+                Ok(Saved { faults, .. }) => self.restored = faults,
+                Err(cause) => out.drop_message("a replica's handover", cause),
+            },
             (Input::Shutdown, _) => self.save(out),
             _ => {}
         }
@@ -211,5 +215,9 @@ impl Service for UnitAggregator {
     fn next_deadline(&self) -> Option<Instant> {
         let repeat = self.book.next_deadline().min(self.relay.next_deadline());
         Some(repeat.min(self.beat.next()).min(self.fleet.next_deadline()))
+    }
+
+    fn is_ready(&self) -> bool {
+        self.fleet.mission().is_some()
     }
 }

@@ -18,9 +18,11 @@ mod service;
 mod watch;
 
 use headland_protocol::ServiceId;
-use headland_service::Blueprint;
+use headland_service::{Blueprint, Sharing};
 
-/// The collision service.
+/// The collision service. A standby cannot be sure of having heard the last orders of passage, so
+/// it settles its own.
 pub fn blueprint() -> Blueprint {
     Blueprint::new(ServiceId::only("collision"), service::Collision::new)
+        .shared(Sharing::OneActs { inherits: false })
 }

@@ -160,7 +160,7 @@ pub(crate) fn deviation_m(member: &Member, seen: &Sighting) -> Option<f64> {
     let swing_rad = askew_rad - CHORD_RAD - course.kinks.excess_rad(track.seen_m);
     let parts_m = [
         track.off_m - course.kinks.slack_m(track.seen_m),
-        seen.error_m - member.vehicle.position_error_m,
+        member.excess_error_m(),
         swing_rad * member.vehicle.footprint().reach_m(),
     ];
     Some(parts_m.into_iter().map(|part_m| part_m.max(0.0)).sum())

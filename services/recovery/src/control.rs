@@ -93,15 +93,27 @@ impl Control {
         self.kept.latches.retain(|latch| {
             let stands =
                 matches!(&latch.cause, Cause::Alarm(it) if self.remedies.stop(it).is_some());
-            stands || lifts.is_some_and(|lifts| !lifts.contains(&latch.id))
+            stands
+                || latch.cause == Cause::TakenOver
+                || lifts.is_some_and(|lifts| !lifts.contains(&latch.id))
         });
+    }
+
+    /// Latches a hold that the operator has asked for.
+    pub fn hold(&mut self, id: Id, cause: Cause) {
+        self.kept.latch(id, cause);
+        self.end_creep();
+    }
+
+    pub fn hand_back(&mut self) {
+        self.kept.latches.retain(|latch| latch.cause != Cause::TakenOver);
     }
 
     pub fn allow_creep(&mut self, now: Instant) {
         self.creep_ends = now + seconds(CREEP_S);
     }
 
-    pub fn end_creep(&mut self) {
+    fn end_creep(&mut self) {
         self.creep_ends = Instant::ZERO;
     }
 

@@ -32,7 +32,7 @@ impl<'a> Reason<'a> {
     pub fn stops(self) -> bool {
         match self {
             Self::Over(_) | Self::Retired => true,
-            Self::Latched(latch, _) => latch.cause != Cause::OperatorPause,
+            Self::Latched(latch, _) => latch.cause.stops(),
             _ => false,
         }
     }
@@ -56,6 +56,7 @@ impl<'a> Reason<'a> {
                 Cause::Alarm(code) => code,
                 Cause::Shutdown(_) => "shutdown",
                 Cause::Inherited => "stopped-before",
+                Cause::TakenOver => "taken-over",
             },
             Self::NotStarted => "not-started",
             Self::NoRoute => "no-route",
@@ -75,7 +76,10 @@ impl<'a> Reason<'a> {
 
     /// As the operator reads it.
     pub fn to_hold(self) -> Hold {
-        let id = if let Self::Latched(latch, _) = self { Some(latch.id.clone()) } else { None };
+        let id = match self {
+            Self::Latched(latch, _) if latch.cause != Cause::TakenOver => Some(latch.id.clone()),
+            _ => None,
+        };
         Hold { id, reason: self.word().to_owned(), text: self.text() }
     }
 
@@ -90,6 +94,7 @@ impl<'a> Reason<'a> {
                 Cause::Alarm(code) => format!("stopped for {code}, which has cleared; send resume"),
                 Cause::Shutdown(_) => "stopped at the last shutdown; send resume".into(),
                 Cause::Inherited => "found stopped after a restart; send resume".into(),
+                Cause::TakenOver => "taken over by the operator; send hand-back".into(),
             },
             Self::NotStarted => "waiting for start".into(),
             Self::NoRoute => "it has no work in this mission".into(),
@@ -131,6 +136,9 @@ pub(crate) fn unit_state(reasons: &[Reason<'_>], member: &Member) -> UnitState {
         UnitState::Watched
     } else if any(|reason| matches!(reason, Reason::Manual)) {
         UnitState::Manual
+    } else if any(|reason| matches!(reason, Reason::Latched(it, _) if it.cause == Cause::TakenOver))
+    {
+        obeyed(UnitState::Manual, UnitState::PausingByOperator)
     } else if is_standing && report.is_some_and(|report| report.state == VehicleState::Finished) {
         UnitState::Finished
     } else if any(|reason| reason.stops()) {

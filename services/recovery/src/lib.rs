@@ -14,7 +14,7 @@ mod service;
 mod strategy;
 
 use headland_protocol::ServiceId;
-use headland_service::Blueprint;
+use headland_service::{Blueprint, Sharing};
 pub use strategy::{Strategies, StrategyError};
 
 /// What vehicles are told when the service is shut down.
@@ -31,4 +31,5 @@ pub fn blueprint(strategies: Strategies, parting: Parting) -> Blueprint {
     Blueprint::new(ServiceId::only("recovery"), move |boot| {
         service::Recovery::new(boot, strategies.clone(), parting)
     })
+    .shared(Sharing::OneActs { inherits: true })
 }

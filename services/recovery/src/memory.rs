@@ -63,6 +63,15 @@ pub(crate) enum Cause {
     Shutdown(u64),
     /// The vehicle had been stopped, and nobody remembers why.
     Inherited,
+    /// A person has taken it over. Only `hand-back` lifts this.
+    TakenOver,
+}
+
+impl Cause {
+    /// Whether it makes the command `stop` rather than `pause`.
+    pub fn stops(&self) -> bool {
+        !matches!(self, Self::OperatorPause | Self::TakenOver)
+    }
 }
 
 impl Kept {

@@ -161,9 +161,9 @@ impl Recovery {
     }
 
     fn obey(&mut self, now: Instant, request: &Request, out: &mut Outbox) {
-        use RequestAction::{Creep, Pause, Resume, Stop};
+        use RequestAction::{Creep, HandBack, Pause, Resume, Stop, TakeOver};
         let Some(mission) = self.fleet.mission() else {
-            if matches!(request.action, Pause | Stop)
+            if matches!(request.action, Pause | Stop | TakeOver)
                 && self.early_requests.len() < MAX_EARLY_REQUESTS
             {
                 self.early_requests.push(request.clone());
@@ -183,12 +183,10 @@ impl Recovery {
         let id = Boot::new_id(&mut self.random);
         for control in &mut self.controls[concerned.clone()] {
             match request.action {
-                Pause | Stop => {
-                    let is_stop = request.action == Stop;
-                    let cause = if is_stop { Cause::OperatorStop } else { Cause::OperatorPause };
-                    control.kept.latch(id.clone(), cause);
-                    control.end_creep();
-                }
+                Pause => control.hold(id.clone(), Cause::OperatorPause),
+                Stop => control.hold(id.clone(), Cause::OperatorStop),
+                TakeOver => control.hold(id.clone(), Cause::TakenOver),
+                HandBack => control.hand_back(),
                 Resume => control.resume(request.lifts.as_deref()),
                 Creep => control.allow_creep(now),
                 _ => return,
@@ -244,7 +242,7 @@ impl Recovery {
             if self.parting == Parting::Stop {
                 control.kept.latch(id.clone(), Cause::Shutdown(mission.status.starts));
             }
-            let is_stopped = control.kept.latches.iter().any(|it| it.cause != Cause::OperatorPause);
+            let is_stopped = control.kept.latches.iter().any(|it| it.cause.stops());
             let action = if is_stopped { Action::Stop } else { Action::Pause };
             control.send(now, member, action, "shutdown".into(), out);
         }

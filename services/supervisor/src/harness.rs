@@ -1,8 +1,8 @@
 //! Makes a service of a [`Property`].
 
-use headland_fleet::{AlarmBook, Fleet, Mission, News};
+use headland_fleet::{AlarmBook, Fleet, Member, Mission, News};
 use headland_protocol::{Filter, Message, Name, Progress, ServiceId, VehicleId};
-use headland_service::{Blueprint, Input, Instant, Outbox, Service};
+use headland_service::{Blueprint, Input, Instant, Outbox, Service, Share, Sharing};
 
 use crate::property::{Case, Docket, Property};
 use crate::timers::Timers;
@@ -20,8 +20,10 @@ pub fn blueprint<P: Property>() -> Blueprint {
                 book: AlarmBook::new(boot),
                 standing: Vec::new(),
             },
+            share: Share::default(),
         })
     })
+    .shared(Sharing::ByVehicle { inherits: false })
 }
 
 struct Supervisor<P> {
@@ -30,6 +32,7 @@ struct Supervisor<P> {
     properties: Vec<P>,
     timers: Timers,
     docket: Docket,
+    share: Share,
 }
 
 impl<P: Property> Service for Supervisor<P> {
@@ -52,6 +55,11 @@ impl<P: Property> Service for Supervisor<P> {
             (None, Input::Message(Message::Progress(vehicle, progress))) => {
                 self.hint(vehicle, progress);
             }
+            (None, Input::Share(share)) => {
+                self.share = share.clone();
+                forget_the_others(&mut self.fleet, share);
+                self.wake_all(now, out);
+            }
             (None, Input::Deadline) => {
                 while let Some(index) = self.pop_timer(now) {
                     self.judge(now, index, out, P::wake);
@@ -65,6 +73,10 @@ impl<P: Property> Service for Supervisor<P> {
     fn next_deadline(&self) -> Option<Instant> {
         let beat = self.fleet.next_deadline().min(self.docket.book.next_deadline());
         Some(self.timers.next().map_or(beat, |timer| timer.min(beat)))
+    }
+
+    fn is_ready(&self) -> bool {
+        self.fleet.mission().is_some()
     }
 }
 
@@ -99,7 +111,7 @@ impl<P: Property> Supervisor<P> {
         let Some(mission) = self.fleet.mission() else { return };
         let (member, property) = (&mission.members[index], &mut self.properties[index]);
         let mut case = Case { now, mission, member, index, docket: &mut self.docket, out };
-        if is_supervised(mission, index) {
+        if is_supervised(mission, index) && self.share.watches(member.vehicle.id.as_str()) {
             verdict(property, &mut case);
             self.timers.ensure(index, property.due(member, mission.limits()));
         } else {
@@ -121,6 +133,12 @@ impl<P: Property> Supervisor<P> {
             mission.members[index].hint(progress.along_m);
         }
     }
+}
+
+/// Their reports no longer come here, so what was last heard would only go stale.
+pub fn forget_the_others(fleet: &mut Fleet, share: &Share) {
+    let members = fleet.mission_mut().into_iter().flat_map(|mission| &mut mission.members);
+    members.filter(|it| !share.watches(it.vehicle.id.as_str())).for_each(Member::forget);
 }
 
 fn is_supervised(mission: &Mission, index: usize) -> bool {

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use headland_fleet::{Fleet, Member, News};
 use headland_protocol::{Filter, Id, Limits, Message, Progress, ServiceId, VehicleId};
-use headland_service::{Blueprint, Every, Input, Instant, Outbox, Service, Stored};
+use headland_service::{Blueprint, Every, Input, Instant, Outbox, Service, Sharing, Stored};
 use serde::{Deserialize, Serialize};
 
+use crate::harness::forget_the_others;
 use crate::reading::Reading;
 
 /// The stored distance is only a hint of where to look, so it may lag by this much.
@@ -21,6 +22,7 @@ pub fn blueprint() -> Blueprint {
             beat: Every::millis(1000),
         })
     })
+    .shared(Sharing::ByVehicle { inherits: false })
 }
 
 #[derive(Serialize, Deserialize)]
@@ -61,7 +63,7 @@ struct Sample {
 
 impl Service for Odometers {
     fn subscriptions(&self) -> Vec<Filter> {
-        self.fleet.subscriptions([Filter::Telemetry])
+        self.fleet.subscriptions([Filter::Telemetry, Filter::Progress])
     }
 
     fn handle(&mut self, now: Instant, input: Input<'_>, out: &mut Outbox) {
@@ -73,6 +75,10 @@ impl Service for Odometers {
                 }
             }
             (_, Input::Deadline) if self.beat.is_due(now) => self.tell(out),
+            (_, Input::Share(share)) => forget_the_others(&mut self.fleet, share),
+            (_, Input::Message(Message::Progress(vehicle, progress))) => {
+                self.follow(vehicle, progress)
+            }
             (_, Input::Shutdown) => self.save(out),
             _ => {}
         }
@@ -80,6 +86,10 @@ impl Service for Odometers {
 
     fn next_deadline(&self) -> Option<Instant> {
         Some(self.fleet.next_deadline().min(self.beat.next()))
+    }
+
+    fn is_ready(&self) -> bool {
+        self.fleet.mission().is_some()
     }
 }
 
@@ -97,6 +107,21 @@ impl Odometers {
             Odometer { saved: Some(saved.clone()), untreated_m: saved.untreated_m, last: None }
         };
         self.odometers = mission.members.iter_mut().map(resume).collect();
+    }
+
+    /// Keeps up with what another replica counts, in order to carry on from there.
+    fn follow(&mut self, vehicle: &VehicleId, progress: &Progress) {
+        let Some(mission) = self.fleet.mission_mut() else { return };
+        let Some(index) = mission.index_of(vehicle) else { return };
+        let (member, odometer) = (&mut mission.members[index], &mut self.odometers[index]);
+        if member.vehicle.route.as_ref() != Some(&progress.route) {
+            return;
+        }
+        odometer.untreated_m = odometer.untreated_m.max(progress.untreated_m);
+        member.hint(progress.along_m);
+        if member.seen.is_none() {
+            (odometer.saved, odometer.last) = (Some(progress.clone()), None);
+        }
     }
 
     fn tell(&mut self, out: &mut Outbox) {

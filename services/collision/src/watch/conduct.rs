@@ -10,6 +10,9 @@ use crate::presence::{Conduct, ON_ROUTE_M, Presence, deviation_m};
 /// A vehicle may be this far outside its own stretch, through noise and a late brake.
 const STRETCH_TOLERANCE_M: f64 = 0.3;
 
+/// Above the speed at which recovery lets a waiting vehicle creep.
+const DEFIANT_MPS: f64 = 0.35;
+
 /// After this long, the guard no longer follows a silent vehicle, and the ledger must look ahead.
 const LONG_SILENCE_S: f64 = 20.0;
 
@@ -34,7 +37,7 @@ impl Watch {
         *leapt_at = track.leapt_m.map(|_| now).or(*leapt_at);
         *leapt_at = leapt_at.filter(|&at| is_beyond_grant && now.since_s(at) < LEAP_DOUBT_S);
         if leapt_at.is_none() && track.off_m <= ON_ROUTE_M + course.kinks.slack_m(track.seen_m) {
-            let doubt_m = (seen.error_m - member.vehicle.position_error_m).max(0.0);
+            let doubt_m = member.excess_error_m().max(0.0);
             let lease_s = member.lease_s(mission.limits());
             let is_in_hand = match self.records[index].retired_at {
                 Some(at) => now.since_s(at) > 2.0 * lease_s && seen.report.is_standing(),
@@ -52,7 +55,7 @@ impl Watch {
         };
         let braking_s = (member.top_speed_mps() - seen.speed_mps()) / member.vehicle.brake_mps2;
         let notice_s = member.lease_s(limits).max(limits.command_delay_s);
-        seen.speed_mps() > 0.35 && seen.heard.since_s(since) > notice_s + braking_s.max(0.0)
+        seen.speed_mps() > DEFIANT_MPS && seen.heard.since_s(since) > notice_s + braking_s.max(0.0)
     }
 
     /// For how long a silent member may have driven on unchecked.
@@ -90,7 +93,8 @@ impl Watch {
             _ => mission.plan.policy == Policy::Predictive,
         };
         let is_steered = !member.vehicle.is_commanded() || seen.is_manual();
-        let conduct = if is_steered || unheard_s > 0.0 || self.is_defiant(index, mission) {
+        let is_unchecked = self.records[index].is_taken_over || self.is_defiant(index, mission);
+        let conduct = if is_steered || unheard_s > 0.0 || is_unchecked {
             Conduct::Unruly
         } else if is_on_own_ground
             && seen.is_steady

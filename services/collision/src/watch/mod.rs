@@ -43,6 +43,8 @@ struct Record {
     yields: Option<Yield>,
     /// Whether recovery holds it for a reason other than traffic.
     is_held: bool,
+    /// Whether the operator has said that a person will drive it, whatever it reports.
+    is_taken_over: bool,
     /// When it turned up far beyond its grant, while that is still in doubt.
     leapt_at: Option<Instant>,
     retired_at: Option<Instant>,
@@ -103,6 +105,7 @@ impl Watch {
     pub fn hear_unit(&mut self, member: usize, unit: &Unit) {
         let is_held = unit.holds.iter().any(|hold| !PASSING_HOLDS.contains(&hold.reason.as_str()));
         self.records[member].is_held = is_held;
+        self.records[member].is_taken_over = unit.holds.iter().any(|it| it.reason == "taken-over");
     }
 
     /// Takes in a member's report, and answers it and whoever it endangers.

@@ -97,3 +97,18 @@ fn the_longest_route_and_the_largest_fleet_fit_in_a_message() {
         assert!(Message::decode(message.topic(), &bytes) == Ok(message));
     }
 }
+
+#[test]
+fn a_trace_context_can_be_added_to_any_message_and_changes_nothing_else() {
+    let (site, context) = (
+        headland_protocol::Site::default(),
+        "00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01",
+    );
+    for message in crate::samples::all() {
+        let mut packet = message.to_packet(&site);
+        assert_eq!(packet.traceparent(), None);
+        packet.set_traceparent(context);
+        assert_eq!(packet.traceparent().as_deref(), Some(context));
+        assert_eq!(packet.open(&site), Some(Ok(message)));
+    }
+}

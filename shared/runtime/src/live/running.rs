@@ -1,6 +1,7 @@
 //! One service at work on a broker.
 
 use std::any::Any;
+use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Sender};
@@ -8,7 +9,7 @@ use std::thread;
 use std::time::Duration;
 
 use headland_protocol::{ServiceId, Site};
-use headland_service::Blueprint;
+use headland_service::{Bell, Blueprint, Sharing};
 use tokio::runtime::Handle;
 use tokio::sync::watch;
 use tokio::time::timeout;
@@ -18,8 +19,9 @@ use super::link::{Event, Link};
 use super::pump::{Cue, Pump};
 use super::saver::Saver;
 use super::session::{self, Session};
-use crate::host::Host;
-use crate::{BrokerUrl, Error, Store};
+use crate::host::{Host, MAX_REPLICAS};
+use crate::otel::Probe;
+use crate::{BrokerUrl, Error, Lock, Store};
 
 /// For the service to finish what it is doing and its last save to reach the disk.
 const STOP_TIMEOUT: Duration = Duration::from_secs(10);
@@ -44,16 +46,35 @@ impl Running {
         site: &Site,
         store: Option<&Store>,
     ) -> Result<Self, Error> {
-        let id = blueprint.id.clone();
+        Self::start_beside(blueprint, broker, site, store, &BTreeSet::new())
+    }
+
+    /// The same, for a service that may have replicas. It takes the first state file that none of
+    /// them has locked, and from that number on the first name that is not among `others`.
+    pub fn start_beside(
+        mut blueprint: Blueprint,
+        broker: &BrokerUrl,
+        site: &Site,
+        store: Option<&Store>,
+        others: &BTreeSet<ServiceId>,
+    ) -> Result<Self, Error> {
+        let most = if blueprint.sharing == Sharing::Alone { 1 } else { MAX_REPLICAS };
+        let shelf = store.map(|store| Shelf::take(store, &blueprint.id, most)).transpose()?;
+        let first = shelf.as_ref().and_then(|shelf| shelf.id.replica).unwrap_or(1);
+        let mut names = (first..=most).map(|number| blueprint.id.numbered(number));
+        let id = names.find(|name| !others.contains(name)).unwrap_or(blueprint.id.numbered(first));
+        blueprint.id = id.clone();
         let runtime = Handle::try_current().map_err(|cause| Error::service(&id, cause))?;
         let (cues, inbox) = mpsc::channel();
-        let (host, saver) = boot(&blueprint, site, store, cues.clone())?;
+        let (host, saver) = boot(&blueprint, site, shelf, cues.clone())?;
         let link = connect(&id, &host, broker, site, cues.clone());
 
         let (session_sender, session) = watch::channel(None);
         let (panic_sender, panic) = watch::channel(None);
         let (site, own_cues, cutter) = (site.clone(), cues.clone(), link.cutter());
-        let mut pump = Pump { host, site, saver, runtime, own_cues, session: session_sender };
+        let (probe, said) = (Probe::new(&id, &site), Vec::new());
+        let mut pump =
+            Pump { host, site, saver, probe, runtime, own_cues, session: session_sender, said };
         // At the highest level, so that the service's name is on its every line.
         let span = tracing::error_span!("service", name = %id);
         let work = move || {
@@ -109,30 +130,46 @@ impl Drop for Running {
     }
 }
 
+/// A state file, locked.
+struct Shelf {
+    store: Store,
+    id: ServiceId,
+    lock: Lock,
+}
+
+impl Shelf {
+    fn take(store: &Store, service: &ServiceId, most: u16) -> Result<Self, Error> {
+        let take = |number| {
+            let id = service.numbered(number);
+            Ok(Self { lock: store.lock(&id.to_string())?, store: store.clone(), id })
+        };
+        let mut tries = (1..most).map(take);
+        tries.find(|it| !matches!(it, Err(Error::Locked { .. }))).unwrap_or_else(|| take(most))
+    }
+}
+
 fn boot(
     blueprint: &Blueprint,
     site: &Site,
-    store: Option<&Store>,
+    shelf: Option<Shelf>,
     cues: Sender<Cue>,
 ) -> Result<(Host, Option<Saver>), Error> {
-    let id = &blueprint.id;
     let wire = cues.clone();
-    let bell = headland_service::Bell::new(move || drop(wire.send(Cue::Bell)));
-    let host = |stored| Host::new(blueprint, site, clock::entropy(), stored, bell.clone());
-    let Some(store) = store else {
-        return Ok((host(None).map_err(|cause| Error::service(id, cause))?, None));
+    let bell = Bell::new(move || drop(wire.send(Cue::Bell)));
+    let host = |stored| Host::new(blueprint, site, clock::entropy(), stored, bell);
+    let Some(Shelf { store, id, lock }) = shelf else {
+        return Ok((host(None).map_err(|cause| Error::service(&blueprint.id, cause))?, None));
     };
-    let lock = store.lock(&id.to_string())?;
-    let host = host(store.read(id)?)
-        .map_err(|cause| Error::State { path: store.path(id), cause: cause.to_string() })?;
+    let host = host(store.read(&id)?)
+        .map_err(|cause| Error::State { path: store.path(&id), cause: cause.to_string() })?;
     let tell = move |outcome| drop(cues.send(Cue::Disk(outcome)));
-    let saver = Saver::start(store.clone(), id.clone(), lock, tell);
-    Ok((host, Some(saver.map_err(|cause| Error::service(id, cause))?)))
+    let saver = Saver::start(store, id, lock, tell);
+    Ok((host, Some(saver.map_err(|cause| Error::service(&blueprint.id, cause))?)))
 }
 
 fn connect(id: &ServiceId, host: &Host, url: &BrokerUrl, site: &Site, cues: Sender<Cue>) -> Link {
     let filters = host.filters().iter().map(|filter| site.path(filter)).collect();
-    let will = session::last_will(site, &Host::last_will(id));
+    let will = session::last_will(site, &host.last_will());
     let (name, broker, was_lost) = (id.to_string(), url.clone(), AtomicBool::new(false));
     Link::open(url, &id.to_string(), filters, will, move |event| {
         match &event {
@@ -145,7 +182,7 @@ fn connect(id: &ServiceId, host: &Host, url: &BrokerUrl, site: &Site, cues: Send
             }
             _ => {}
         }
-        let _ = cues.send(Cue::Link(event));
+        let _ = cues.send(Cue::Link(event, clock::now()));
     })
 }
 

@@ -162,7 +162,7 @@ impl Bus {
         let filter = topic.filter();
         let shelf = match topic {
             Topic::Route(vehicle) => (filter, Some(vehicle), None),
-            Topic::Health(service) => (filter, None, Some(service)),
+            Topic::Health(service) | Topic::Handover(service) => (filter, None, Some(service)),
             _ => (filter, None, None),
         };
         match &**letter {

@@ -5,7 +5,7 @@ mod bus;
 mod seat;
 
 use headland_protocol::{Message, Packet, ServiceId, Site};
-use headland_service::{Blueprint, Duration, Instant, Random, StateError};
+use headland_service::{Blueprint, Duration, Instant, Random, Sharing, StateError};
 use rand::{RngExt, SeedableRng};
 
 pub use bus::Network;
@@ -38,7 +38,15 @@ impl World {
     }
 
     /// Starts a service, subscribed from now on. One of the same id crashes and leaves it its disk.
+    /// It takes itself to be alone, which saves the time of an election.
     pub fn add(&mut self, blueprint: Blueprint) -> Result<(), StateError> {
+        self.add_replica(blueprint.shared(Sharing::Alone), 1)
+    }
+
+    /// The same for one of several replicas, counted from 1, which deal with each other as they
+    /// would on a broker.
+    pub fn add_replica(&mut self, mut blueprint: Blueprint, number: u16) -> Result<(), StateError> {
+        blueprint.id = blueprint.id.numbered(number);
         let id = blueprint.id.clone();
         match self.seats.iter_mut().find(|seat| seat.blueprint.id == id) {
             Some(seat) => seat.blueprint = blueprint,

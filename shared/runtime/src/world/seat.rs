@@ -1,6 +1,6 @@
 //! One service's place in the world: its process, its connection and its disk, through all lives.
 
-use headland_protocol::Site;
+use headland_protocol::{Message, Site};
 use headland_service::{Blueprint, Duration, Instant, Save, StateError};
 
 use super::agenda::Event;
@@ -22,6 +22,8 @@ pub struct Seat {
     /// Grows whenever a connection ends, and with it all that was on its way.
     session: u32,
     is_connected: bool,
+    /// Empty between calls; kept for its room.
+    said: Vec<Message>,
 }
 
 /// What a crash destroys.
@@ -46,6 +48,7 @@ impl Seat {
             life: 0,
             session: 0,
             is_connected: false,
+            said: Vec::new(),
         }
     }
 
@@ -68,14 +71,17 @@ impl Seat {
         let clock_offset = self.next_clock_offset;
         self.process = Some(Process { host, clock_offset, alarm: None, unsaved: None });
         self.connect(now, bus);
-        self.carry_out(now, bus);
+        if !self.is_connected {
+            self.carry_out(now, bus);
+        }
         Ok(())
     }
 
     /// FNV-1a of who and when, so that no service's numbers depend on which others are there.
     fn life_seed(&self, seed: u64) -> u64 {
         let id = &self.blueprint.id;
-        let text = format!("{seed}/{}/{}/{}", id.name, id.instance, self.life);
+        let replica = id.replica.map(|number| format!(".{number}")).unwrap_or_default();
+        let text = format!("{seed}/{}/{}{replica}/{}", id.name, id.instance, self.life);
         let step = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
         text.bytes().fold(0xcbf2_9ce4_8422_2325, step)
     }
@@ -106,8 +112,10 @@ impl Seat {
     }
 
     pub fn lose_connection(&mut self, now: Instant, bus: &mut Bus) {
-        if self.hang_up(bus) {
-            bus.publish(now, Some(&self.blueprint.id), Host::last_will(&self.blueprint.id));
+        if self.hang_up(bus)
+            && let Some(process) = &self.process
+        {
+            bus.publish(now, Some(&self.blueprint.id), process.host.last_will());
         }
     }
 
@@ -150,12 +158,13 @@ impl Seat {
     /// Does what the service has asked for.
     fn carry_out(&mut self, now: Instant, bus: &mut Bus) {
         let Some(process) = &mut self.process else { return };
-        for message in process.host.out.take_messages() {
+        let save = process.host.take_effects(now + process.clock_offset, &mut self.said);
+        for message in self.said.drain(..) {
             if self.is_connected {
                 bus.publish(now, Some(&self.blueprint.id), message);
             }
         }
-        if let Some(save) = process.host.out.take_save()
+        if let Some(save) = save
             && process.unsaved.replace(save).is_none()
         {
             bus.agenda.add(now + DISK_STEP, self.index, Event::Write { life: self.life });

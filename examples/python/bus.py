@@ -1,0 +1,83 @@
+"""A connection to a site's broker, shared by the examples."""
+
+import argparse
+import queue
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import cbor2
+from paho.mqtt.client import Client, MQTTMessage
+from paho.mqtt.enums import CallbackAPIVersion
+from paho.mqtt.reasoncodes import ReasonCode
+
+Payload = dict[str, Any]
+
+
+def arguments(about: str | None) -> argparse.ArgumentParser:
+    """The flags that say where the broker is, and how to get in."""
+    parser = argparse.ArgumentParser(description=about)
+    parser.add_argument("--broker", default="mqtt://127.0.0.1:1883", help="or mqtts://HOST:PORT")
+    parser.add_argument("--site", default="farm")
+    parser.add_argument("--user")
+    parser.add_argument("--password-file", type=Path)
+    parser.add_argument("--ca", help="the certificate that vouches for an mqtts:// broker")
+    return parser
+
+
+class Bus:
+    """Speaks in topics without their `headland/v1/{site}/`, and reconnects by itself."""
+
+    def __init__(
+        self, flags: argparse.Namespace, filters: Sequence[str], will: str | None = None
+    ) -> None:
+        self.prefix = f"headland/v1/{flags.site}/"
+        self.filters = filters
+        self.inbox: queue.Queue[MQTTMessage] = queue.Queue()
+        self.client = Client(CallbackAPIVersion.VERSION2)
+        self.client.on_connect = lambda _client, _data, _flags, code, _more: self.greet(code)
+        self.client.on_message = lambda _client, _data, message: self.inbox.put(message)
+        if will:
+            self.client.will_set(self.prefix + will, cbor2.dumps({"up": False}), 1, retain=True)
+        if flags.user:
+            password = flags.password_file.read_text().strip() if flags.password_file else None
+            self.client.username_pw_set(flags.user, password)
+        url = urlsplit(flags.broker)
+        if url.scheme == "mqtts":
+            self.client.tls_set(flags.ca)
+        port = url.port or (8883 if url.scheme == "mqtts" else 1883)
+        self.client.reconnect_delay_set(1, 1)
+        try:
+            self.client.connect(url.hostname or "", port, keepalive=5)
+        except (OSError, ValueError) as cause:
+            sys.exit(f"cannot reach {flags.broker}: {cause}")
+        self.client.loop_start()
+
+    def greet(self, code: ReasonCode) -> None:
+        """The broker forgets subscriptions with each connection."""
+        if code.is_failure:
+            print(f"the broker refuses us: {code}", file=sys.stderr)
+        else:
+            self.client.subscribe([(self.prefix + each, 1) for each in self.filters])
+
+    def publish(self, topic: str, payload: Payload, qos: int = 0, retain: bool = False) -> None:
+        """Says nothing while disconnected: it would be out of date when it arrived."""
+        if self.client.is_connected():
+            self.client.publish(self.prefix + topic, cbor2.dumps(payload), qos, retain)
+
+    def receive(self, wait_s: float) -> Iterator[tuple[list[str], Payload]]:
+        """What has arrived, as the topic's levels and the payload; waits so long for the first."""
+        try:
+            messages = [self.inbox.get(timeout=max(wait_s, 0.0))]
+        except queue.Empty:
+            return
+        messages += [self.inbox.get() for _ in range(self.inbox.qsize())]
+        for message in messages:
+            try:
+                payload = cbor2.loads(message.payload)
+            except cbor2.CBORDecodeError:
+                continue
+            if isinstance(payload, dict):
+                yield message.topic.removeprefix(self.prefix).split("/"), payload
