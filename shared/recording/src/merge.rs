@@ -124,7 +124,7 @@ impl Echoes {
         (&packet.topic, &packet.payload).hash(&mut hasher);
         let key = hasher.finish();
         let mut copies = self.givers.get_mut(&key).into_iter().flatten();
-        if let Some(givers) = copies.find(|givers| !givers.contains(&logger)) {
+        if let Some(givers) = copies.rfind(|givers| !givers.contains(&logger)) {
             givers.push(logger);
             return true;
         }
