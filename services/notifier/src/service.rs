@@ -1,99 +1,72 @@
-//! Groups alarms into conditions, and remembers what was said of each.
+//! The notifier on the bus: alarms and requests in; notices, the board and its state out.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use headland_fleet::{AlarmBoard, Change};
-use headland_protocol::{Alarm, Filter, Id, Message, Request, RequestAction, VehicleId};
-use headland_service::{
-    Boot, Duration, Input, Instant, Outbox, Random, Service, StateError, Stored,
-};
-use serde::{Deserialize, Serialize};
+use headland_protocol::{Alarm, Board, Filter, Id, Message, Request};
+use headland_service::{Boot, Duration, Input, Instant, Outbox, Service, StateError};
 
 use crate::Policy;
-use crate::condition::{Condition, gravity};
+use crate::condition::{Key, gravity};
+use crate::desk::Desk;
+use crate::stored::{Kept, Saved};
 
-/// A burst of alarms shares one save.
-const SAVE_EVERY: Duration = Duration::from_millis(200);
+/// How often conditions are reviewed. A burst of alarms shares one review, board and save.
+const REVIEW: Duration = Duration::from_millis(200);
+
+/// How often an unchanged board is said again, and the time left on a shelf is saved.
+const REPEAT: Duration = Duration::from_secs(5);
 
 /// How many requests are remembered, so that a copy of one is ignored.
 const MAX_REQUESTS: usize = 256;
 
-/// What makes two alarms one condition, whatever their ids.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-struct Key {
-    code: String,
-    vehicles: BTreeSet<VehicleId>,
-    subject: Option<String>,
-}
-
-impl Key {
-    fn of(alarm: &Alarm) -> Self {
-        let vehicles = alarm.vehicles.iter().cloned().collect();
-        Self { code: alarm.code.clone(), vehicles, subject: alarm.subject.clone() }
-    }
-}
-
-#[derive(Default, Serialize, Deserialize)]
-struct Saved {
-    announced: Vec<Announced>,
-    requests: VecDeque<Id>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Announced {
-    key: Key,
-    condition: Condition,
-    /// Those with a source, whose heartbeats will tell whether they still stand.
-    alarms: Vec<Alarm>,
-}
-
-impl Stored for Saved {
-    const VERSION: u32 = 1;
-}
-
 pub struct Notifier {
-    policy: Policy,
-    random: Random,
-    board: AlarmBoard,
-    /// The standing alarms by condition, shown or not, and the way back.
+    desk: Desk,
+    alarms: AlarmBoard,
+    /// The standing alarms by condition, and the way back.
     groups: BTreeMap<Key, BTreeSet<Id>>,
     keys: BTreeMap<Id, Key>,
-    announced: BTreeMap<Key, Condition>,
-    /// An entry counts only while its condition is still due at that time.
-    agenda: BTreeSet<(Instant, Key)>,
     requests: VecDeque<Id>,
     /// To be taken up once there is a clock.
-    restored: Vec<Announced>,
+    restored: Option<Saved>,
+    board: Board,
     is_unsaved: bool,
-    next_save: Instant,
+    next_review: Instant,
+    next_repeat: Instant,
 }
 
 impl Notifier {
     pub fn new(policy: Policy, boot: &mut Boot) -> Result<Self, StateError> {
-        let Saved { announced: restored, requests } = boot.restore()?.unwrap_or_default();
+        let (choice, conditions, summaries, load, effects) = Default::default();
+        let random = boot.random();
         Ok(Self {
-            policy,
-            random: boot.random(),
-            board: AlarmBoard::default(),
+            desk: Desk { policy, choice, conditions, summaries, load, effects, random },
+            alarms: AlarmBoard::default(),
             groups: BTreeMap::new(),
             keys: BTreeMap::new(),
-            announced: BTreeMap::new(),
-            agenda: BTreeSet::new(),
-            requests,
-            restored,
+            requests: VecDeque::new(),
+            restored: boot.restore()?,
+            board: Board::default(),
             is_unsaved: false,
-            next_save: Instant::ZERO,
+            next_review: Instant::ZERO,
+            next_repeat: Instant::ZERO,
         })
     }
 
-    fn resume(&mut self, now: Instant, Announced { key, mut condition, alarms }: Announced) {
-        for alarm in &alarms {
-            self.board.post(alarm);
-            self.file(alarm, &key);
+    fn resume(&mut self, now: Instant, mut saved: Saved) {
+        saved.rebase(now.as_millis());
+        for Kept { key, mut condition, alarms } in saved.conditions {
+            for alarm in &alarms {
+                self.alarms.post(alarm);
+                self.file(alarm, &key);
+            }
+            if alarms.is_empty() {
+                condition.presence.set(now.as_millis(), false);
+            }
+            self.desk.conditions.insert(key, condition);
         }
-        condition.resume(now, !alarms.is_empty());
-        self.agenda.extend(condition.due().map(|due| (due, key.clone())));
-        self.announced.insert(key, condition);
+        (self.desk.choice, self.desk.summaries) = (saved.choice, saved.summaries);
+        (self.desk.load, self.requests) = (saved.load, saved.requests);
     }
 
     fn file(&mut self, alarm: &Alarm, key: &Key) {
@@ -115,79 +88,79 @@ impl Notifier {
         let present = alarm.active.then(|| Key::of(alarm));
         present.iter().for_each(|key| self.file(alarm, key));
         let former = former.filter(|former| Some(former) != present.as_ref());
-        former.into_iter().chain(present).for_each(|key| self.review(now, key, out));
-    }
-
-    fn alarms(&self, key: &Key) -> impl Iterator<Item = &Alarm> {
-        self.groups.get(key).into_iter().flatten().filter_map(|id| self.board.get(id))
-    }
-
-    fn review(&mut self, now: Instant, key: Key, out: &mut Outbox) {
-        let shown = self.alarms(&key).filter(|alarm| self.policy.shows(alarm));
-        let shown = shown.max_by_key(|alarm| (gravity(alarm), alarm.time_ms)).cloned();
-        let (condition, is_news) = match (self.announced.remove(&key), shown) {
-            (None, None) => return,
-            (None, Some(alarm)) => (Condition::begin(Boot::new_id(&mut self.random), &alarm), true),
-            (Some(mut condition), shown) if self.groups.contains_key(&key) => {
-                let is_news = condition.stands(now, shown.as_ref());
-                (condition, is_news)
-            }
-            (Some(mut condition), _) => {
-                condition.goes(now);
-                (condition, false)
-            }
-        };
-        if is_news {
-            out.publish(Message::Notification(condition.notice(now)));
-        }
-        // The ids of a flapping condition's alarms are out of date before they reach the disk.
-        self.is_unsaved |= is_news || !condition.told().flapping;
-        self.agenda.extend(condition.due().map(|due| (due, key.clone())));
-        self.announced.insert(key, condition);
-    }
-
-    fn settle(&mut self, now: Instant, out: &mut Outbox) {
-        while self.agenda.first().is_some_and(|(due, _)| *due <= now)
-            && let Some((due, key)) = self.agenda.pop_first()
-        {
-            let Some(condition) = self.announced.get_mut(&key) else { continue };
-            if condition.due() == Some(due) && condition.settle() {
-                out.publish(Message::Notification(condition.notice(now)));
-                self.is_unsaved = true;
-            }
-            if !condition.told().active {
-                self.announced.remove(&key);
-            }
+        for key in former.into_iter().chain(present) {
+            self.observe(now, &key, out);
+            // The ids of a flapping condition's alarms are out of date before they reach the disk.
+            let condition = self.desk.conditions.get(&key);
+            self.is_unsaved |= condition.is_some_and(|it| it.is_open && !it.episode.is_flapping);
         }
     }
 
-    fn acknowledge(&mut self, now: Instant, request: &Request, out: &mut Outbox) {
-        if request.action != RequestAction::Acknowledge || self.requests.contains(&request.id) {
-            return;
+    fn standing(&self, key: &Key) -> impl Iterator<Item = &Alarm> {
+        self.groups.get(key).into_iter().flatten().filter_map(|id| self.alarms.get(id))
+    }
+
+    fn observe(&mut self, now: Instant, key: &Key, out: &mut Outbox) {
+        let weight = |it: &&Alarm| (gravity(it), it.explained_by.is_none(), it.time_ms);
+        let gravest = self.standing(key).max_by_key(weight).cloned();
+        self.desk.observe(now.as_millis(), key, gravest, out);
+    }
+
+    fn obey(&mut self, now: Instant, request: &Request) {
+        if !self.requests.contains(&request.id) && self.desk.obey(now.as_millis(), request) {
+            self.requests.push_back(request.id.clone());
+            self.requests.drain(..self.requests.len().saturating_sub(MAX_REQUESTS));
+            (self.is_unsaved, self.next_review) = (true, now);
         }
-        self.requests.push_back(request.id.clone());
-        self.requests.drain(..self.requests.len().saturating_sub(MAX_REQUESTS));
-        self.is_unsaved = true;
-        for (key, condition) in &mut self.announced {
-            let is_meant = match (&request.notification, &request.vehicle) {
-                (Some(id), _) => *id == condition.told().id,
-                (None, vehicle) => vehicle.as_ref().is_none_or(|it| key.vehicles.contains(it)),
-            };
-            if is_meant && condition.acknowledge() {
-                out.publish(Message::Notification(condition.notice(now)));
-            }
+    }
+
+    fn review(&mut self, now: Instant, out: &mut Outbox) {
+        let is_repeat = now >= self.next_repeat;
+        if is_repeat {
+            // A new text or place alone is no change of an alarm.
+            let standing: Vec<Key> = self.groups.keys().cloned().collect();
+            standing.iter().for_each(|key| self.observe(now, key, out));
+            self.next_repeat = now + REPEAT;
         }
+        let sent = self.desk.load.sent();
+        self.desk.review(now.as_millis(), out);
+        let board = self.desk.board(now.as_millis());
+        let is_shelving = self.desk.conditions.values().any(|it| it.shelved_until_ms.is_some());
+        self.is_unsaved |= board.notices != self.board.notices
+            || self.desk.load.sent() != sent
+            || is_repeat && is_shelving;
+        if board != self.board || is_repeat {
+            self.board = board.clone();
+            out.publish(Message::Board(stamped(board, now.as_millis())));
+        }
+        if self.is_unsaved {
+            self.save(now, out);
+        }
+        self.next_review = now + REVIEW;
     }
 
     fn save(&mut self, now: Instant, out: &mut Outbox) {
-        let announced = self.announced.iter().map(|(key, condition)| Announced {
+        let kept = self.desk.conditions.iter().filter(|(_, it)| it.is_known());
+        let kept = kept.map(|(key, condition)| Kept {
             key: key.clone(),
             condition: condition.clone(),
-            alarms: self.alarms(key).filter(|alarm| alarm.source.is_some()).cloned().collect(),
+            alarms: self.standing(key).filter(|alarm| alarm.source.is_some()).cloned().collect(),
         });
-        out.save(&Saved { announced: announced.collect(), requests: self.requests.clone() });
-        (self.is_unsaved, self.next_save) = (false, now + SAVE_EVERY);
+        out.save(&Saved {
+            time_ms: now.as_millis(),
+            choice: self.desk.choice.clone(),
+            conditions: kept.collect(),
+            summaries: self.desk.summaries.clone(),
+            load: self.desk.load.clone(),
+            requests: self.requests.clone(),
+        });
+        self.is_unsaved = false;
     }
+}
+
+fn stamped(mut board: Board, time_ms: i64) -> Board {
+    board.notices.iter_mut().chain(&mut board.withheld).for_each(|it| it.time_ms = time_ms);
+    Board { time_ms, ..board }
 }
 
 impl Service for Notifier {
@@ -196,24 +169,24 @@ impl Service for Notifier {
     }
 
     fn handle(&mut self, now: Instant, input: Input<'_>, out: &mut Outbox) {
-        std::mem::take(&mut self.restored).into_iter().for_each(|it| self.resume(now, it));
+        if let Some(saved) = self.restored.take() {
+            self.resume(now, saved);
+        }
         match input {
-            Input::Message(Message::Request(request)) => self.acknowledge(now, request, out),
+            Input::Connected => (self.next_review, self.next_repeat) = (now, now),
+            Input::Message(Message::Request(request)) => self.obey(now, request),
             Input::Message(message) => {
-                for change in self.board.hear(message, out) {
+                for change in self.alarms.hear(message, out) {
                     self.take_in(now, &change, out);
                 }
             }
-            Input::Deadline => self.settle(now, out),
+            Input::Deadline => self.review(now, out),
+            Input::Shutdown => self.save(now, out),
             _ => {}
-        }
-        if self.is_unsaved && (self.next_save <= now || matches!(input, Input::Shutdown)) {
-            self.save(now, out);
         }
     }
 
     fn next_deadline(&self) -> Option<Instant> {
-        let save = self.is_unsaved.then_some(self.next_save);
-        self.agenda.first().map(|(due, _)| *due).into_iter().chain(save).min()
+        Some(self.next_review)
     }
 }
