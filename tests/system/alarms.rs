@@ -1,1 +1,164 @@
-//! To come.
+//! What the operator hears in a noisy hour, and what they can do about it from a terminal.
+//!
+//! `cargo test --test system noisy -- --nocapture` prints raw alarms against notices. `NOISY_SEEDS`
+//! adds that many more hours.
+
+use headland::{Journal, Rehearsal, Station, Tables};
+use headland_protocol::*;
+use headland_service::{Instant, Random, seconds};
+use rand::{RngExt, SeedableRng};
+
+use crate::farm::*;
+use crate::process::Shed;
+
+const HOUR_S: f64 = 3600.0;
+
+/// Three work from south to north and three from west to east, over the same ground.
+fn six_tractors() -> Vec<Entrant> {
+    let one = |number: usize| {
+        let corners = (0..18).map(|corner| {
+            let along = if matches!(corner % 4, 0 | 3) { -30.0 } else { 430.0 };
+            let across = (number % 3 * 135 + corner / 2 * 14) as f64;
+            if number < 3 { (across, along) } else { (along, across) }
+        });
+        at_speed(&format!("t{}", number + 1), &Vec::from_iter(corners), 1.15)
+    };
+    (0..6).map(one).collect()
+}
+
+/// Blips that heal by themselves, on every tractor: half last under 3 s, and 1 in 50 over 15 s.
+fn noise(random: &mut Random) -> Vec<ScriptedFault> {
+    let kinds = [
+        (120.0, Mishap::Silence),
+        (150.0, Mishap::Fix { fix: Fix::RtkFloat, jump_m: 0.2 }),
+        (100.0, Mishap::Speed { by_kmh: -1.6 }),
+        (200.0, Mishap::Drift { right_m: 0.6 }),
+        (200.0, Mishap::Nozzle { sections: vec![9], stuck_at: 0 }),
+        (400.0, Mishap::SensorSilence { sensor: Sensor::Gnss }),
+        (600.0, Mishap::OnBoard { code: "main-flow-unadjustable".into() }),
+    ];
+    let mut blips = Vec::new();
+    for vehicle in (1..=6).map(|number| format!("t{number}")) {
+        for (every_s, mishap) in &kinds {
+            let mut wait_s = |mean_s: f64| -mean_s * random.random_range(1e-9..1.0_f64).ln();
+            let mut at_s = 5.0 + wait_s(*every_s);
+            while at_s < HOUR_S {
+                let for_s = 0.5 + wait_s(3.7);
+                blips.push(fault(&vehicle, at_s, Some(for_s), mishap.clone()));
+                at_s += for_s + wait_s(*every_s);
+            }
+        }
+    }
+    blips
+}
+
+/// Five of eight kinds, on five tractors, at any time, for one to ten minutes; each with its code.
+/// Most raise the very alarms that the noise does.
+fn real_faults(random: &mut Random) -> Vec<(ScriptedFault, &'static str)> {
+    let on_board = |code: &'static str| (Mishap::OnBoard { code: code.into() }, code);
+    let mut kinds = vec![
+        (Mishap::Silence, code::SERVICE_DISRUPTION),
+        (Mishap::Fix { fix: Fix::RtkFloat, jump_m: 0.2 }, code::POOR_POSITION),
+        (Mishap::Speed { by_kmh: -1.6 }, code::WRONG_SPEED),
+        (Mishap::Stall, code::WRONG_SPEED),
+        (Mishap::Drift { right_m: 0.6 }, code::WRONG_POSITION),
+        (Mishap::Nozzle { sections: vec![2], stuck_at: 0 }, code::WRONG_IMPLEMENT_STATE),
+        on_board("main-tank-critical"),
+        on_board("ram-storage"),
+    ];
+    let mut vehicles = Vec::from_iter(1..=6);
+    let mut one = |_| {
+        let (mishap, code) = kinds.swap_remove(random.random_range(0..kinds.len()));
+        let vehicle = vehicles.swap_remove(random.random_range(0..vehicles.len()));
+        let (at_s, for_s) = (random.random_range(60.0..3000.0), random.random_range(60.0..600.0));
+        (fault(&format!("t{vehicle}"), at_s, Some(for_s), mishap), code)
+    };
+    (0..5).map(&mut one).collect()
+}
+
+/// Nobody acknowledges anything, and every message on `notification` counts.
+fn noisy_hour(seed: u64) {
+    let random = &mut Random::seed_from_u64(seed);
+    let real = real_faults(random);
+    let script = noise(random).into_iter().chain(real.iter().map(|(fault, _)| fault.clone()));
+    let planned = plan(six_tractors(), script.collect()).unwrap();
+    let station = Station::new(Site::default(), Tables::load(None).unwrap(), Some(planned));
+    let mut rehearsal =
+        Rehearsal::new(Station { start: true, ..station }, seed, Instant::ZERO).unwrap();
+    let (mut journal, mut notices) = (Journal::default(), Vec::new());
+    rehearsal.advance(seconds(HOUR_S), &mut |now, message| match message {
+        Message::Notification(notice) => notices.push((now.since_s(Instant::ZERO), notice.clone())),
+        _ => _ = journal.hear(message),
+    });
+
+    let within = |from_s: f64| {
+        notices.iter().filter(move |(at_s, _)| (from_s..=from_s + 600.0).contains(at_s))
+    };
+    let peak = notices.iter().map(|(at_s, _)| within(*at_s).count()).max().unwrap();
+    let heard_after_s = |(fault, code): &(ScriptedFault, &str)| {
+        let is_of_it = |it: &Notification| {
+            it.active && it.code == *code && it.vehicles.contains(&fault.vehicle)
+        };
+        let first = within(fault.at_s).find(|(_, notice)| is_of_it(notice));
+        first.map(|(at_s, _)| (at_s - fault.at_s).round()).filter(|it| Some(*it) <= fault.for_s)
+    };
+    let delays_s: Vec<_> = real.iter().map(heard_after_s).collect();
+    let (raw, count): (u64, _) = (journal.raised().values().sum(), notices.len());
+    println!(
+        "seed {seed}: {raw} raw alarms, {count} notices, at most {peak} in ten minutes; \
+         faults heard after {:?} s",
+        Vec::from_iter(delays_s.iter().flatten())
+    );
+    let told = Vec::from_iter(
+        notices.iter().map(|(at_s, it)| format!("{at_s:.0} {} {}", it.active, it.text)),
+    );
+    assert!(journal.faults().values().sum::<u64>() > 400, "the hour is not noisy");
+    assert!(peak <= 10 && delays_s.iter().all(Option::is_some), "{real:?} {told:#?}");
+}
+
+#[test]
+fn in_a_noisy_hour_all_five_faults_are_heard_in_at_most_ten_notices_in_ten_minutes() {
+    let more = std::env::var("NOISY_SEEDS").map_or(0, |count| count.parse().unwrap());
+    (1..=3 + more).for_each(noisy_hour);
+}
+
+#[test]
+fn a_notice_is_shelved_unshelved_and_acknowledged_from_a_terminal_and_a_safety_alarm_is_not_shelved()
+ {
+    let shed = Shed::new().with_lane();
+    let fault = |code| {
+        format!("[[faults]]\nvehicle = 't1'\nkind = 'on-board'\ncode = '{code}'\nat_s = 0\n")
+    };
+    let faults = fault("ram-storage") + &fault("cpu-temperature");
+    shed.write("lane.toml", &(shed.read("lane.toml") + &faults));
+    let up = shed.start("up lane.toml --start --listen 127.0.0.1:0 --console 127.0.0.1:0");
+    let broker = up.broker();
+    up.line_with(&["[ram-storage]"]);
+    let send = |line: &str, status| shed.run(&format!("send {line} --broker {broker}"), status);
+
+    let refused = send("shelve --notice cpu-temperature", 2).stderr;
+    assert!(refused.contains("a safety alarm cannot be shelved"), "{refused}");
+    assert!(send("shelve t1 --for 2h", 0).stdout.contains("shelved for 120 min [ram-storage]"));
+    let board = send("unshelve", 0).stdout;
+    let line = board.lines().find(|line| line.contains("warning [ram-storage]")).unwrap();
+    let board = send(&format!("acknowledge --notice {}", &line[..8]), 0).stdout;
+    assert!(board.contains("acknowledged [ram-storage]") && board.contains("critical [cpu-"));
+    assert!(send("set-policy urgent --by Ana", 0).stdout.starts_with("policy urgent\n"));
+    assert!(send("set-policy calm", 2).stderr.contains("there are normal, busy"));
+    assert!(send("shelve --for 30", 2).stderr.contains("such as 20min"));
+    assert!(send("take-over t1", 0).stdout.starts_with("t1: "));
+}
+
+#[test]
+fn a_bad_setting_is_refused_by_name_and_the_webhook_s_secret_is_not_repeated() {
+    let shed = Shed::new();
+    for (service, setting, words) in [
+        ("webhook", "webhook = 'hooks/s3cret'", "the setting webhook is refused"),
+        ("logger", "rotate = '256'", "the setting rotate is \"256\": write a size"),
+        ("logger", "retention = '3 m'", "neither an age nor a size"),
+    ] {
+        shed.write("headland.toml", setting);
+        let said = shed.run(&format!("service {service} --broker mqtt://127.0.0.1:1"), 2).stderr;
+        assert!(said.contains(words) && !said.contains("s3cret"), "{said}");
+    }
+}

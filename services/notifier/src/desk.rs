@@ -20,8 +20,8 @@ const MAX_REMEMBERED: usize = 20_000;
 
 const DEFAULT_SHELF_S: f64 = 1800.0;
 
-/// A shelf never outlasts a shift.
-const MAX_SHELF_S: f64 = 12.0 * 3600.0;
+/// The longest that a notice is shelved for: one shift.
+pub const MAX_SHELF_S: f64 = 12.0 * 3600.0;
 
 pub struct Desk {
     pub policy: Policy,

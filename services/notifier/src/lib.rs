@@ -23,6 +23,7 @@ mod telling;
 pub mod webhook;
 
 pub use advice::advice;
+pub use desk::MAX_SHELF_S;
 use headland_protocol::ServiceId;
 use headland_service::Blueprint;
 pub use policy::{Error, Policy};

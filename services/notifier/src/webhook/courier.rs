@@ -100,6 +100,10 @@ fn agent(address: &Address) -> Agent {
         true => RootCerts::WebPki,
         false => system.iter().map(|der| Certificate::from_der(der).to_owned()).into(),
     };
+    #[allow(
+        deprecated,
+        reason = "it lacks post-quantum key exchange, but is the one library in use"
+    )]
     let provider = Arc::new(rustls::crypto::ring::default_provider());
     let tls = TlsConfig::builder().root_certs(roots).unversioned_rustls_crypto_provider(provider);
     let config = Agent::config_builder()

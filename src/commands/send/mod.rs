@@ -1,9 +1,12 @@
 //! `headland send`
 
+mod notices;
+
 use std::collections::BTreeSet;
+use std::{env, fs};
 
 use anyhow::{Result, ensure};
-use headland_protocol::{Filter, Message, Request, RequestAction, Site, VehicleId};
+use headland_protocol::{Filter, Id, Message, Request, RequestAction, Site, VehicleId};
 use headland_runtime::{Client, clock};
 use headland_service::{Boot, Duration, Random};
 use rand::SeedableRng;
@@ -24,15 +27,27 @@ pub struct Send {
     /// What to do
     #[serde(skip)]
     action: Action,
-    /// To whom [default: all]
+    /// To whom [default: all]; for set-policy, the policy
     #[serde(skip)]
     vehicle: Option<VehicleId>,
+    /// Only the notices with this code, or the one whose id begins so
+    #[arg(long, value_name = "CODE|ID")]
+    #[serde(skip)]
+    notice: Option<String>,
+    /// How long to shelve, such as 90s, 20min or 2h [default: 30min]
+    #[arg(long = "for", value_name = "TIME", value_parser = notices::shelf_time)]
+    #[serde(skip)]
+    time: Option<Duration>,
+    /// Who asks, for the record [default: the login, or else the system's user]
+    #[arg(long, value_name = "NAME")]
+    #[serde(skip)]
+    by: Option<String>,
     /// The broker [default: mqtt://127.0.0.1:1883]
     #[arg(long, value_name = "mqtt://HOST:PORT")]
     broker: Option<String>,
 }
 
-#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Action {
     /// Begin the mission
     Start,
@@ -48,38 +63,96 @@ enum Action {
     Retire,
     /// End the mission unfinished
     Abort,
-    /// Mark the standing notifications as seen
+    /// Drive a vehicle by hand: it gets no go, and the others keep clear of it
+    TakeOver,
+    /// Return it to the mission
+    HandBack,
+    /// Mark the standing notices as seen
     Acknowledge,
+    /// Keep them quiet for a while, unless they concern safety
+    Shelve,
+    /// End that early
+    Unshelve,
+    /// Choose the alarm policy
+    SetPolicy,
 }
 
 impl Send {
     pub fn run(self, common: &Common) -> Result<Outcome> {
         let settings = common.begin(&self)?;
-        let action = match self.action {
-            Action::Start => RequestAction::Start,
-            Action::Pause => RequestAction::Pause,
-            Action::Resume => RequestAction::Resume,
-            Action::Stop => RequestAction::Stop,
-            Action::Creep => RequestAction::Creep,
-            Action::Retire => RequestAction::Retire,
-            Action::Abort => RequestAction::Abort,
-            Action::Acknowledge => RequestAction::Acknowledge,
-        };
-        let is_for_one = matches!(action, RequestAction::Creep | RequestAction::Retire);
-        ensure!(!is_for_one || self.vehicle.is_some(), "name the vehicle to creep or retire");
-        ensure!(
-            action != RequestAction::Abort || self.vehicle.is_none(),
-            "abort ends the whole mission; to take one vehicle out, retire it"
-        );
-        let id = Boot::new_id(&mut Random::seed_from_u64(clock::entropy()));
-        let (request, site) = (Request::new(id, action, self.vehicle), &settings.site);
+        let (mut request, site) = (self.request()?, &settings.site);
+        let url = Bus::outside(&settings)?.url().clone();
+        let system = ["USER", "LOGNAME", "USERNAME"].into_iter().find_map(|it| env::var(it).ok());
+        request.by = self.by.or(url.user().map(str::to_owned)).or(system).or_else(user_by_number);
         live::block_on(async {
+            if self.action.is_for_the_notifier() {
+                let client = Client::connect(&url, vec![site.path(Filter::Board)]).await?;
+                return notices::send(client, site, request, self.notice.as_deref()).await;
+            }
             let filters = [Filter::Plan, Filter::Units].map(|filter| site.path(filter));
-            let client =
-                Client::connect(&Bus::outside(&settings)?.url().clone(), filters.to_vec()).await?;
-            send(client, site, request).await
+            send(Client::connect(&url, filters.to_vec()).await?, site, request).await
         })
     }
+
+    fn request(&self) -> Result<Request> {
+        use Action::{
+            Abort, Acknowledge, Creep, HandBack, Retire, SetPolicy, Shelve, TakeOver, Unshelve,
+        };
+        let (action, is_named) = (self.action, self.vehicle.is_some());
+        ensure!(
+            is_named || !matches!(action, Creep | Retire | TakeOver | HandBack),
+            "name the vehicle to creep, retire, take over or hand back"
+        );
+        ensure!(
+            !is_named || action != Abort,
+            "abort ends the whole mission; to take one vehicle out, retire it"
+        );
+        ensure!(is_named || action != SetPolicy, "name the policy to set, such as normal or quiet");
+        ensure!(
+            self.notice.is_none() || matches!(action, Acknowledge | Shelve | Unshelve),
+            "--notice goes with acknowledge, shelve and unshelve"
+        );
+        ensure!(self.time.is_none() || action == Shelve, "--for goes with shelve");
+        let mut request = Request::new(new_id(), action.on_the_bus(), self.vehicle.clone());
+        request.policy = request.vehicle.take_if(|_| action == SetPolicy).map(|it| it.to_string());
+        request.for_s = self.time.map(|time| time.as_secs_f64());
+        Ok(request)
+    }
+}
+
+impl Action {
+    fn on_the_bus(self) -> RequestAction {
+        match self {
+            Self::Start => RequestAction::Start,
+            Self::Pause => RequestAction::Pause,
+            Self::Resume => RequestAction::Resume,
+            Self::Stop => RequestAction::Stop,
+            Self::Creep => RequestAction::Creep,
+            Self::Retire => RequestAction::Retire,
+            Self::Abort => RequestAction::Abort,
+            Self::TakeOver => RequestAction::TakeOver,
+            Self::HandBack => RequestAction::HandBack,
+            Self::Acknowledge => RequestAction::Acknowledge,
+            Self::Shelve => RequestAction::Shelve,
+            Self::Unshelve => RequestAction::Unshelve,
+            Self::SetPolicy => RequestAction::SetPolicy,
+        }
+    }
+
+    fn is_for_the_notifier(self) -> bool {
+        matches!(self, Self::Acknowledge | Self::Shelve | Self::Unshelve | Self::SetPolicy)
+    }
+}
+
+fn new_id() -> Id {
+    Boot::new_id(&mut Random::seed_from_u64(clock::entropy()))
+}
+
+/// Containers and timers often set no variable with the user's name.
+fn user_by_number() -> Option<String> {
+    let status = fs::read_to_string("/proc/self/status").ok()?;
+    let ids = status.lines().find_map(|line| line.strip_prefix("Uid:"))?;
+    Some(format!("user {}", ids.split_whitespace().next()?))
 }
 
 async fn send(mut client: Client, site: &Site, mut request: Request) -> Result<Outcome> {
@@ -116,9 +189,9 @@ async fn send(mut client: Client, site: &Site, mut request: Request) -> Result<O
         }
         _ => {}
     }
-    use RequestAction::{Creep, Pause, Resume, Stop};
+    use RequestAction::{Creep, HandBack, Pause, Resume, Stop, TakeOver};
     if overview.plan.is_some()
-        && matches!(request.action, Pause | Stop | Resume | Creep)
+        && matches!(request.action, Pause | Stop | Resume | Creep | TakeOver | HandBack)
         && rows(&overview, &request).all(|(_, row)| row.unit.is_none())
     {
         let cause = "Recovery does not answer, so the request has had no effect, and is not kept.";
