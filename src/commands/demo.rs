@@ -1,5 +1,6 @@
 //! `headland demo`: a rehearsal, paced for watching, and mirrored on a broker for `watch` and `send`.
 
+use std::io::{IsTerminal, stdin, stdout};
 use std::path::PathBuf;
 use std::pin::pin;
 
@@ -39,7 +40,7 @@ pub struct Demo {
     /// Where its broker listens [default: 127.0.0.1:1883, or a free port]
     #[arg(long, value_name = "HOST:PORT")]
     listen: Option<String>,
-    /// Reserved for the operator's page
+    /// Where the operator's page is served [default: 127.0.0.1:8080, or a free port]
     #[arg(long, value_name = "HOST:PORT")]
     console: Option<String>,
     /// The folder for its recording [default: headland-data]
@@ -88,19 +89,34 @@ impl Demo {
             recording: Some(edges::logger::destination(&settings)?),
             ..Station::new(site.clone(), tables, Some(planned))
         };
-        let mut view =
-            View::open(&settings, format!("simulated at {}x; broker {url}", self.speed))?;
+        // The console lives in the rehearsal's time, so to its page nothing is out of step.
+        let (console, page) = edges::console::open(&settings, self.console.is_some())?;
+        let is_watched = stdin().is_terminal() && stdout().is_terminal();
+        say(edges::console::announcement(&page))?;
+        let caption = format!("console {page} at {}x, simulated; broker {url}", self.speed);
+        let mut view = View::open(&settings, caption)?;
         let mut rehearsal = Rehearsal::new(station, 0, clock::now())?;
+        rehearsal.world.add(console)?;
 
         let mut frames = tokio::time::interval(FRAME);
         frames.set_missed_tick_behavior(MissedTickBehavior::Delay);
-        // An operator may leave the fleet paused for as long as they like.
-        while !matches!(rehearsal.ending(), Some(Ending::Completed | Ending::Aborted)) {
+        let mut was_over = false;
+        loop {
+            // An operator may leave the fleet paused for as long as they like.
+            let is_over = matches!(rehearsal.ending(), Some(Ending::Completed | Ending::Aborted));
+            if is_over && !is_watched {
+                break;
+            }
+            if !std::mem::replace(&mut was_over, is_over) && is_over {
+                let news = "the console stays open for a replay or a new mission; Ctrl-C ends it";
+                view.tell(rehearsal.world.now(), Some(news.into()));
+            }
+            let speed = if is_over { 1.0 } else { self.speed };
             tokio::select! {
                 () = &mut signalled => break,
                 packet = client.recv() => rehearsal.world.publish_packet(packet),
                 _ = frames.tick() => {
-                    rehearsal.advance(FRAME.mul_f64(self.speed), &mut |now, message| {
+                    rehearsal.advance(FRAME.mul_f64(speed), &mut |now, message| {
                         view.hear(now, message);
                         if !matches!(message, Message::Request(_)) {
                             client.publish(site, message);

@@ -89,7 +89,8 @@ impl View {
         }
     }
 
-    fn tell(&mut self, now: Instant, news: Option<String>) {
+    /// Adds a line to the news, if there is one.
+    pub fn tell(&mut self, now: Instant, news: Option<String>) {
         let line =
             news.map(|news| format!("{} {news}", words::clock(self.overview.elapsed_s(now))));
         match &mut self.screen {

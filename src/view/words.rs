@@ -38,7 +38,9 @@ pub fn state_name(state: UnitState) -> &'static str {
 pub fn not_started(overview: &Overview) -> String {
     let unheard = overview.rows.iter().filter(|(_, row)| row.report.is_none());
     match unheard.map(|(id, _)| id.as_str()).take(MOST_LISTED).collect::<Vec<_>>() {
-        ids if ids.is_empty() => "the mission is planned; `headland send start` begins it".into(),
+        ids if ids.is_empty() => {
+            "the mission is planned; the console or `headland send start` begins it".into()
+        }
         ids => format!("the mission is planned; not yet heard from {}", ids.join(", ")),
     }
 }

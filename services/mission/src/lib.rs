@@ -1,8 +1,9 @@
 //! The mission: its file, its plan and its life cycle.
 //!
 //! [`Mission::load`] reads a mission file, and [`Mission::plan`] makes a [`Planned`] of it or
-//! refuses it. The service in [`blueprint`] does no I/O: it listens to the operator's requests,
-//! telemetry and the fleet's alarms, and says the plan, the routes, the script and the status.
+//! refuses it. The service in [`blueprint`] does no I/O: it listens to the operator's requests and
+//! offers, telemetry and the fleet's alarms, and says the plan, the routes, the script and the
+//! status.
 
 mod demo;
 mod error;
@@ -10,6 +11,7 @@ mod figures;
 mod file;
 mod fingerprint;
 mod init;
+mod offer;
 mod planned;
 mod planning;
 mod service;

@@ -162,7 +162,7 @@ impl Planned {
     }
 }
 
-fn about(id: &VehicleId, cause: impl std::fmt::Display) -> Error {
+pub(crate) fn about(id: &VehicleId, cause: impl std::fmt::Display) -> Error {
     Error::new(format!("vehicle \"{id}\": {cause}"))
 }
 
@@ -177,7 +177,7 @@ pub(crate) fn check_extent(route: &Route) -> Result<(), String> {
 }
 
 /// With no field to measure against, the area is all that passes under open sections.
-fn figures_of(vehicle: &Vehicle, route: Option<&Route>) -> VehicleFigures {
+pub(crate) fn figures_of(vehicle: &Vehicle, route: Option<&Route>) -> VehicleFigures {
     VehicleFigures {
         id: vehicle.id.clone(),
         area_m2: route.map_or(0.0, |route| sprayed_m2(vehicle, route)),

@@ -17,7 +17,7 @@ const MAX_UNSAVED: usize = 16;
 const UNKNOWN: &str = "the vehicle is not in the mission";
 
 pub(super) struct Life {
-    state: State,
+    pub state: State,
     /// What the bus is told. `None` until the plan is on disk.
     told: Option<Status>,
     unsaved: VecDeque<(Ticket, Status)>,
@@ -25,6 +25,8 @@ pub(super) struct Life {
     receipts: BTreeMap<VehicleId, Receipt>,
     /// Who must still report, while the service is to start the mission by itself.
     awaited: Option<BTreeSet<VehicleId>>,
+    /// A request made before an offered plan was published is meant for the mission before it.
+    is_offered: bool,
     beat: Every,
 }
 
@@ -38,6 +40,7 @@ impl Life {
             plan: Delivery::default(),
             receipts: ids().map(|id| (id, Receipt::default())).collect(),
             awaited: options.start.then(|| active.collect()),
+            is_offered: false,
             beat: Every::millis(1000),
             state,
         }
@@ -45,6 +48,11 @@ impl Life {
 
     pub fn resumed(state: State, options: Options) -> Self {
         Self { told: Some(state.status.clone()), ..Self::new(state, options) }
+    }
+
+    /// An offered mission never starts by itself.
+    pub fn offered(state: State) -> Self {
+        Self { is_offered: true, ..Self::new(state, Options::default()) }
     }
 
     pub fn next_deadline(&self) -> Instant {
@@ -64,6 +72,7 @@ impl Life {
             Input::Message(Message::Telemetry(id, report)) => self.report(id, report, out),
             Input::Message(Message::FleetAlarm(_, alarm)) => self.alarm(alarm, out),
             Input::Retained(Message::Request(request)) => drop(self.state.note(&request.id)),
+            Input::Retained(Message::Offer(offer)) => drop(self.state.note(&offer.id)),
             Input::Retained(Message::Status(status)) => self.recall(status, out),
             _ => {}
         }
@@ -71,7 +80,7 @@ impl Life {
 
     fn request(&mut self, request: &Request, out: &mut Outbox) {
         let vehicle = request.vehicle.as_ref();
-        if !self.state.note(&request.id) {
+        if !self.state.note(&request.id) || self.is_offered && self.told.is_none() {
             return;
         }
         if let Some(id) = vehicle.filter(|id| !self.receipts.contains_key(id)) {
@@ -150,7 +159,7 @@ impl Life {
         }
     }
 
-    fn save(&mut self, out: &mut Outbox) {
+    pub fn save(&mut self, out: &mut Outbox) {
         if self.unsaved.len() == MAX_UNSAVED {
             self.unsaved.pop_front();
         }

@@ -6,7 +6,8 @@ mod state;
 
 use std::sync::Arc;
 
-use headland_protocol::{Filter, ServiceId};
+use headland_fleet::{AlarmBook, Level};
+use headland_protocol::{Alarm, Filter, Message, Offer, Phase, ServiceId, Severity, code};
 use headland_service::{Blueprint, Input, Instant, Outbox, Service};
 use life::Life;
 pub use state::Previous;
@@ -21,7 +22,7 @@ pub struct Options {
     pub start: bool,
 }
 
-/// The mission service. Stored state wins over `planned`; with neither, it has nothing to say.
+/// The mission service. Stored state wins over `planned`; with neither, it waits for an offer.
 pub fn blueprint(planned: Option<Planned>, options: Options) -> Blueprint {
     let planned = planned.map(Arc::new);
     Blueprint::new(ServiceId::only("mission"), move |boot| {
@@ -32,25 +33,71 @@ pub fn blueprint(planned: Option<Planned>, options: Options) -> Blueprint {
         if life.is_none() {
             tracing::warn!("the mission service has no mission file and no stored mission");
         }
-        Ok(MissionService(life))
+        Ok(MissionService { life, alarms: AlarmBook::new(boot) })
     })
 }
 
-struct MissionService(Option<Life>);
+struct MissionService {
+    life: Option<Life>,
+    /// Only for events, which need no repeating.
+    alarms: AlarmBook<()>,
+}
+
+impl MissionService {
+    fn consider(&mut self, now: Instant, offer: &Offer, out: &mut Outbox) {
+        if self.life.as_mut().is_some_and(|life| !life.state.note(&offer.id)) {
+            return;
+        }
+        let present = self.life.as_ref().map(|life| &life.state);
+        match successor(present, offer) {
+            Ok(state) => self.life = Some(Life::offered(state)),
+            Err(cause) => {
+                // Once refused, it must stay so when it is heard again after a restart.
+                self.life.iter_mut().for_each(|life| life.save(out));
+                let text = format!("the new mission was not taken up: {cause}");
+                let alarm = Alarm::new(code::OFFER_REFUSED, Severity::Warning, Vec::new(), text);
+                let level = Level::Fleet(code::OFFER_REFUSED.into());
+                self.alarms.pulse(now, level, alarm.about(offer.id.as_str()), out);
+            }
+        }
+    }
+}
+
+fn successor(present: Option<&State>, offer: &Offer) -> Result<State, String> {
+    match present.map(|state| &state.status) {
+        Some(status) if status.phase == Phase::Running => {
+            return Err(format!("{:?} is running; let it finish, or abort it", status.name));
+        }
+        Some(status) if status.mission == offer.plan.mission => {
+            return Err("it has the id of the present one; plan it again".into());
+        }
+        _ => {}
+    }
+    let planned = Arc::new(Planned::of_offer(offer).map_err(|error| error.to_string())?);
+    let mut state = match present {
+        Some(present) => present.succeeded_by(planned),
+        None => State::new(planned),
+    };
+    state.note(&offer.id);
+    Ok(state)
+}
 
 impl Service for MissionService {
     fn subscriptions(&self) -> Vec<Filter> {
-        use Filter::{FleetAlarms, Requests, Resend, Status, Telemetry};
-        vec![Requests, Resend, Telemetry, FleetAlarms, Status]
+        use Filter::{FleetAlarms, Offers, Requests, Resend, Status, Telemetry};
+        vec![Requests, Offers, Resend, Telemetry, FleetAlarms, Status]
     }
 
     fn handle(&mut self, now: Instant, input: Input<'_>, out: &mut Outbox) {
-        if let Some(life) = &mut self.0 {
+        if let Input::Message(Message::Offer(offer)) = input {
+            self.consider(now, offer, out);
+        }
+        if let Some(life) = &mut self.life {
             life.handle(now, input, out);
         }
     }
 
     fn next_deadline(&self) -> Option<Instant> {
-        self.0.as_ref().map(Life::next_deadline)
+        self.life.as_ref().map(Life::next_deadline)
     }
 }

@@ -29,7 +29,12 @@ impl State {
         Self { status: Status::planned(&planned.plan), planned, seen: VecDeque::new() }
     }
 
-    /// Remembers a request, and says whether it is new.
+    /// Another mission. What was asked of this one stays known, so that it cannot be replayed.
+    pub fn succeeded_by(&self, planned: Arc<Planned>) -> Self {
+        Self { seen: self.seen.clone(), ..Self::new(planned) }
+    }
+
+    /// Remembers a request or an offer, and says whether it is new.
     pub fn note(&mut self, request: &Id) -> bool {
         let is_new = !self.seen.contains(request);
         if is_new {

@@ -1,0 +1,131 @@
+// The one line that says whether all is well. It is always about the live fleet.
+
+import { find, part, set, write } from './dom.js';
+import { button } from './button.js';
+import { ask, isUnheededHalt, receipt } from './requests.js';
+import { isPressing } from './standing.js';
+import { capital, counted, duration, listed, sentence } from './words.js';
+
+/**
+ * @typedef {object} Headline
+ * @property {import('./types.js').Tone} tone
+ * @property {string} head
+ * @property {string} text
+ * @property {string} [icon]
+ * @property {import('./types.js').Notice} [notice]
+ */
+
+/** Without these, nothing keeps the vehicles apart, stops them, or tells of their alarms. */
+const VITAL = ['collision', 'recovery', 'notifier'];
+
+const acknowledge = button(find('banner-acknowledge', HTMLButtonElement));
+
+/**
+ * @param {import('./reel.js').Live} live
+ * @param {import('./standing.js').Standing[]} fleet
+ * @param {boolean} needsLogin
+ * @returns {Headline}
+ */
+export function showBanner(live, fleet, needsLogin) {
+  const headline = needsLogin ? loggedOut(live) : headlineOf(live, fleet);
+  const { tone, head, text, icon, notice } = headline;
+  const unseen = notice && !notice.acknowledged ? notice.id : '';
+  set(part('banner'), 'data-tone', tone);
+  set(part('banner'), 'data-new', tone !== 'calm' && (!notice || Boolean(unseen)));
+  set(find('banner-icon', SVGUseElement), 'href', `#i-${icon || tone}`);
+  write(part('banner-head'), head);
+  write(part('banner-text'), text);
+  const run = () => ask({ action: 'acknowledge', notification: unseen });
+  acknowledge.offer(unseen ? { label: 'Acknowledge', key: unseen, run } : null);
+  const name = live.frame && live.frame.mission ? `${live.frame.mission.name} · ` : '';
+  document.title = `${tone === 'calm' ? '' : `⚠ ${head} · `}${name}Headland`;
+  return headline;
+}
+
+/**
+ * To lose a session in mid-watch is as bad as to lose the connection.
+ * @param {import('./reel.js').Live} live
+ * @returns {Headline}
+ */
+function loggedOut({ frame }) {
+  return frame
+    ? { tone: 'critical', head: 'Logged out', text: 'The vehicles may still be moving.' }
+    : { tone: 'calm', head: 'Not logged in', text: '', icon: 'manual' };
+}
+
+/**
+ * @param {import('./reel.js').Live} live
+ * @param {import('./standing.js').Standing[]} fleet
+ * @returns {Headline}
+ */
+function headlineOf({ frame, lost_s }, fleet) {
+  if (lost_s) {
+    const text = `No news for ${duration(lost_s)}. The vehicles may still be moving.`;
+    return { tone: 'critical', head: 'No connection', text };
+  }
+  if (!frame) return { tone: 'calm', head: 'Connecting', text: '', icon: 'waiting' };
+  if (frame.is_cut_off) {
+    const text = 'The console hears nothing from the broker. What it shows is old.';
+    return { tone: 'critical', head: 'No broker', text };
+  }
+  const all = troubles(frame, fleet);
+  const worst = all.find(it => it.tone === 'critical') || all[0];
+  if (!worst) return { tone: 'calm', ...calm(frame.mission, fleet) };
+  return all.length > 1 ? { ...worst, head: `${worst.head} (+${all.length - 1})` } : worst;
+}
+
+/**
+ * @param {import('./types.js').Frame} frame
+ * @param {import('./standing.js').Standing[]} fleet
+ */
+function troubles({ requests, services, board }, fleet) {
+  /** @type {Headline[]} */
+  const all = requests.filter(isUnheededHalt).map(request =>
+    ({ tone: 'critical', head: 'Not stopped', text: receipt(request).text }));
+  const down = services.filter(service => !service.at_work).map(service => service.name);
+  if (down.length) {
+    const tone = down.some(name => VITAL.includes(name)) ? 'critical' : 'warning';
+    all.push({ tone, head: 'Service down', text: listed(down) });
+  }
+  const notices = board.notices.filter(isPressing);
+  for (const notice of notices) {
+    const tone = notice.severity === 'critical' ? 'critical' : 'warning';
+    all.push({ tone, head: capital(tone), text: sentence(notice.text, notice.vehicles), notice });
+  }
+  // The notifier may be slower than the page, or keep quiet about these.
+  const told = new Set(notices.flatMap(notice => notice.vehicles));
+  const untold = fleet.filter(it => it.tone !== 'calm' && !told.has(it.vehicle.id));
+  if (untold.length) {
+    const text = `${listed(untold.map(it => it.vehicle.id))}: ${untold[0].reasons[0]}`;
+    all.push({ tone: 'warning', head: untold[0].word === 'Silent' ? 'Silent' : 'Warning', text });
+  }
+  return all;
+}
+
+/**
+ * @param {?import('./types.js').Mission} mission
+ * @param {import('./standing.js').Standing[]} fleet
+ */
+function calm(mission, fleet) {
+  if (!mission) return { head: 'No mission', text: 'Make one under New mission.', icon: 'ready' };
+  /** @type {Map<string, number>} */
+  const counts = new Map();
+  for (const { word } of fleet) counts.set(word, (counts.get(word) || 0) + 1);
+  const text = [...counts].map(([word, count]) => `${count} ${word.toLowerCase()}`).join(', ');
+  const unheard = fleet.filter(it => it.word === 'Silent').map(it => it.vehicle.id);
+  const held = fleet.filter(it => it.unit.holds.some(hold => hold.id)).length;
+  switch (mission.phase) {
+    case 'planned':
+      return unheard.length
+        ? { head: 'Waiting for vehicles', text: `Not heard: ${listed(unheard)}`, icon: 'waiting' }
+        : { head: 'Ready to start', text, icon: 'ready' };
+    case 'running':
+      return held
+        ? { head: `${counted(held, 'vehicle')} held until you resume`, text, icon: 'paused' }
+        : { head: 'All is well', text, icon: 'done' };
+    default: {
+      const icon = mission.phase === 'completed' ? 'done' : 'stopped';
+      return { head: `Mission ${mission.phase}`, text, icon };
+    }
+  }
+}

@@ -1,0 +1,153 @@
+// A new mission: plan it, rehearse it, and hand it to the station. Starting it is a step of its own.
+
+import { post, textOf } from '../api.js';
+import { find, lines, make, part, set, write } from '../dom.js';
+import { NOTHING } from '../map/map.js';
+import { tell } from '../requests.js';
+import { clock, distance, duration, hectares } from '../words.js';
+import { beginCrew, crewBrief } from './crew.js';
+import { Field } from './field.js';
+import { uploads } from './uploads.js';
+
+/**
+ * @typedef {{id: string, area_m2: number, distance_m: number, expected_s: number,
+ *   waiting_s: number}} Share
+ * @typedef {{vehicles: Share[], field: ?{target_m2: number, treated_m2: number}}} Figures
+ * @typedef {{draft: string, scene: import('../types.js').Scene, figures: Figures,
+ *   warnings: string[]}} Planned
+ */
+
+const showWarnings = lines(part('plan-warnings'));
+
+export class Composer {
+  /**
+   * @param {import('../player.js').Player} player
+   * @param {() => void} changed
+   */
+  constructor(player, changed) {
+    this.player = player;
+    this.changed = changed;
+    /** @type {?Planned} */
+    this.planned = null;
+    /** Counts the changes to the form, so that an answer about an earlier one is dropped. */
+    this.edits = 0;
+    this.isBusy = false;
+    this.hasCrew = false;
+    this.field = new Field(() => this.edited());
+    part('brief').addEventListener('input', () => this.edited());
+    part('brief').addEventListener('submit', event => {
+      event.preventDefault();
+      this.step('Planning…', () => this.plan());
+    });
+    for (const [id, doing, act] of /** @type {const} */ ([
+      ['rehearse', 'Rehearsing in simulation…', this.rehearse],
+      ['load', 'Loading…', this.load],
+    ])) {
+      part(id).addEventListener('click', () => {
+        const { planned } = this;
+        if (planned) this.step(doing, () => act.call(this, planned));
+      });
+    }
+    this.show();
+  }
+
+  /**
+   * @param {?import('../types.js').Scene} present The live mission's.
+   * @returns {import('../map/map.js').Sight}
+   */
+  sight(present) {
+    this.field.present = present;
+    // Opened by its address, the form is there a moment before the live mission is.
+    if (!this.hasCrew && (present || performance.now() > 3000)) {
+      this.hasCrew = true;
+      if (!crewBrief().length) beginCrew(present ? present.vehicles : []);
+    }
+    if (this.planned) return { ...NOTHING, scene: this.planned.scene, caption: 'Plan: not loaded' };
+    const { scene, corners } = this.field;
+    return { ...NOTHING, scene, corners, caption: scene ? 'New field' : 'Choose or draw a field' };
+  }
+
+  /** A plan is of the form as it was. */
+  edited() {
+    this.edits++;
+    this.planned = null;
+    write(part('plan-note'), '');
+    write(part('plan-problem'), '');
+    this.show();
+    this.changed();
+  }
+
+  /**
+   * @param {string} doing
+   * @param {() => Promise<string>} work Gives what to say afterwards.
+   */
+  async step(doing, work) {
+    if (this.isBusy) return;
+    this.isBusy = true;
+    this.show();
+    write(part('plan-problem'), '');
+    write(part('plan-note'), doing);
+    try {
+      write(part('plan-note'), await work());
+    } catch (error) {
+      write(part('plan-note'), '');
+      write(part('plan-problem'), textOf(error));
+    }
+    this.isBusy = false;
+    this.show();
+    this.changed();
+    part('brief').scrollIntoView({ block: 'end' });
+  }
+
+  async plan() {
+    const { edits } = this;
+    this.planned = null;
+    const figure = (/** @type {string} */ id) => find(id, HTMLInputElement).valueAsNumber;
+    /** @type {Planned} An empty figure is NaN, which JSON sends as null. */
+    const planned = await post('plan', {
+      ...(await this.field.brief()),
+      treat: await uploads([...(find('treat-files', HTMLInputElement).files || [])]),
+      margin_m: figure('margin'),
+      swath_heading_deg: figure('heading'),
+      vehicles: crewBrief(),
+    });
+    if (edits !== this.edits) return 'The form has changed meanwhile. Plan it again.';
+    this.planned = planned;
+    const { vehicles, field } = planned.figures;
+    const time = `It takes about ${duration(Math.max(...vehicles.map(it => it.expected_s)))}`;
+    if (!field) return `${time}.`;
+    const share_pct = (100 * field.treated_m2) / (field.target_m2 || 1);
+    return `${time}, and treats ${share_pct.toFixed(1)} % of ${hectares(field.target_m2)}.`;
+  }
+
+  /** @param {Planned} planned */
+  async rehearse({ draft }) {
+    const { film, rehearsed } = await post('rehearse', { draft });
+    tell(rehearsed.text, rehearsed.is_clean ? 'calm' : 'warning');
+    if (location.hash === '#new') this.player.play(film, 'Rehearsal');
+    return rehearsed.text;
+  }
+
+  /** @param {Planned} planned */
+  async load({ draft }) {
+    const path = await post('offer', { draft });
+    this.planned = null;
+    tell(`The mission is loaded, and saved as ${path}`, 'calm');
+    location.hash = '#live';
+    return '';
+  }
+
+  show() {
+    const { planned, isBusy } = this;
+    set(part('plan'), 'aria-disabled', isBusy && 'true');
+    for (const id of ['rehearse', 'load']) set(part(id), 'aria-disabled', (isBusy || !planned) && 'true');
+    part('plan').classList.toggle('primary', !planned);
+    part('load').classList.toggle('primary', Boolean(planned));
+    showWarnings(planned ? planned.warnings.map(text => ({ text })) : []);
+    set(part('plan-figures'), 'hidden', !planned);
+    const cells = (/** @type {Share} */ it) =>
+      [it.id, hectares(it.area_m2), distance(it.distance_m), clock(it.expected_s), clock(it.waiting_s)];
+    part('plan-rows').replaceChildren(...(planned ? planned.figures.vehicles : []).map(share =>
+      make('tr', {}, ...cells(share).map(cell => make('td', {}, cell)))));
+  }
+}

@@ -1,0 +1,146 @@
+// The map's lower layer: field, routes and treated ground. It is redrawn only when it has to be.
+
+import { blank } from '../dom.js';
+import { colour } from '../palette.js';
+
+/** @typedef {import('./camera.js').Camera} Camera */
+/** @typedef {import('../types.js').Scene} Scene */
+
+/** A slower layer is only shifted during a gesture, and redrawn when that has ended. */
+const QUICK_MS = 6;
+const BATCH = 200;
+
+/**
+ * @param {CanvasPath} path
+ * @param {number[][]} points
+ */
+export function trace(path, points, isClosed = true) {
+  points.forEach(([x, y], index) => (index ? path.lineTo(x, y) : path.moveTo(x, y)));
+  if (isClosed && points.length) path.lineTo(points[0][0], points[0][1]);
+}
+
+/**
+ * @param {CanvasRenderingContext2D} pen In metres.
+ * @param {Camera} camera
+ * @param {import('../types.js').Ring[]} quads
+ */
+export function paintGround(pen, camera, quads) {
+  const tint = colour('treated');
+  // The outline closes the hairlines between neighbours.
+  Object.assign(pen, { fillStyle: tint, strokeStyle: tint, lineWidth: 0.8 / camera.scale });
+  for (let first = 0; first < quads.length; first += BATCH) {
+    pen.beginPath();
+    for (const quad of quads.slice(first, first + BATCH)) trace(pen, clockwise(quad));
+    pen.fill();
+    pen.stroke();
+  }
+}
+
+/**
+ * Where a reversing vehicle's stroke overlaps another, opposite windings would leave a hole.
+ * @param {import('../types.js').Ring} quad
+ */
+function clockwise(quad) {
+  const [a, b, c, d] = quad;
+  return (c[0] - a[0]) * (d[1] - b[1]) > (c[1] - a[1]) * (d[0] - b[0]) ? [d, c, b, a] : quad;
+}
+
+export class Land {
+  /** @param {HTMLCanvasElement} canvas */
+  constructor(canvas) {
+    this.canvas = canvas;
+    /** @type {?{camera: Camera, scene: ?Scene, tint: string, pen: CanvasRenderingContext2D}} */
+    this.drawn = null;
+    this.quads = 0;
+    this.cost_ms = 0;
+  }
+
+  /**
+   * @param {import('./map.js').Sight} sight
+   * @param {Camera} camera
+   * @param {boolean} isMoving
+   */
+  draw({ scene, ground, quads }, camera, isMoving) {
+    const count = Math.min(quads, ground.length);
+    const tint = colour('field');
+    const began_ms = performance.now();
+    let { drawn } = this;
+    const mayShift = isMoving && this.cost_ms > QUICK_MS;
+    // The page may hold ground that is a little newer than the frame, but a replay goes back.
+    const isVoid = !drawn || drawn.scene !== scene || drawn.tint !== tint || count < this.quads;
+    const isAnew = isVoid || !drawn || (drawn.camera.key !== camera.key && !mayShift);
+    if (isAnew || !drawn) {
+      const pen = blank(this.canvas, camera.width, camera.height);
+      drawn = this.drawn = { camera: camera.copy(), scene, tint, pen };
+      this.quads = 0;
+      paintGrid(pen, camera);
+      if (scene) paintScene(pen, camera, scene);
+    }
+    drawn.camera.aim(drawn.pen);
+    paintGround(drawn.pen, drawn.camera, ground.slice(this.quads, count));
+    drawn.pen.restore();
+    this.quads = count;
+    if (isAnew) this.cost_ms = performance.now() - began_ms;
+    const [x, y] = camera.toScreen(drawn.camera.toGround([0, 0]));
+    const shift = `translate(${x}px, ${y}px) scale(${camera.scale / drawn.camera.scale})`;
+    this.canvas.style.transform = drawn.camera.key === camera.key ? '' : shift;
+  }
+}
+
+/**
+ * @param {CanvasRenderingContext2D} pen
+ * @param {Camera} camera
+ */
+function paintGrid(pen, camera) {
+  const step = camera.step_m * camera.scale;
+  const [x0, y0] = camera.toScreen([0, 0]);
+  pen.fillStyle = colour('grid');
+  for (let x = x0 % step; x < camera.width; x += step) pen.fillRect(x | 0, 0, 1, camera.height);
+  for (let y = y0 % step; y < camera.height; y += step) pen.fillRect(0, y | 0, camera.width, 1);
+}
+
+/**
+ * @param {CanvasRenderingContext2D} pen
+ * @param {Camera} camera
+ * @param {Scene} scene
+ */
+function paintScene(pen, camera, { field, treat, routes }) {
+  const pixel = 1 / camera.scale;
+  /** @type {(rings: number[][][], isClosed?: boolean) => Path2D} */
+  const pathOf = (rings, isClosed) => {
+    const path = new Path2D();
+    rings.forEach(ring => trace(path, ring, isClosed));
+    return path;
+  };
+  /** @type {(path: Path2D, tint: string, pixels: number) => void} */
+  const stroke = (path, tint, pixels) =>
+    Object.assign(pen, { strokeStyle: colour(tint), lineWidth: pixels * pixel }).stroke(path);
+  camera.aim(pen);
+  pen.lineJoin = 'round';
+  const outline = pathOf(field);
+  Object.assign(pen, { fillStyle: colour('field') }).fill(outline, 'evenodd');
+  Object.assign(pen, { fillStyle: hatching(pen, pixel) }).fill(pathOf(field.slice(1)));
+  pen.fillStyle = colour('treat');
+  pen.setLineDash([pixel, 2 * pixel]);
+  for (const patch of treat.map(rings => pathOf(rings))) {
+    pen.fill(patch, 'evenodd');
+    stroke(patch, 'faint', 1);
+  }
+  pen.setLineDash([]);
+  for (const route of routes) stroke(pathOf([route], false), 'route', 0.9);
+  stroke(outline, 'faint', 2);
+  pen.restore();
+}
+
+/**
+ * @param {CanvasRenderingContext2D} pen
+ * @param {number} pixel
+ */
+function hatching(pen, pixel) {
+  const tile = Object.assign(document.createElement('canvas'), { width: 6, height: 6 });
+  const tilePen = /** @type {CanvasRenderingContext2D} */ (tile.getContext('2d'));
+  Object.assign(tilePen, { fillStyle: colour('edge') }).fillRect(0, 0, 1, 6);
+  const pattern = /** @type {CanvasPattern} */ (pen.createPattern(tile, 'repeat'));
+  pattern.setTransform(new DOMMatrix().scale(pixel).rotate(-45));
+  return pattern;
+}

@@ -1,0 +1,133 @@
+// The map: two canvases under one camera, with the vehicles gliding from frame to frame.
+
+import { blank, find, part, set, write } from '../dom.js';
+import { scheme } from '../palette.js';
+import { Camera } from './camera.js';
+import { apart, listen } from './gestures.js';
+import { Land } from './land.js';
+import { paintTraffic } from './traffic.js';
+
+/**
+ * @typedef {object} Sight All that the map shows.
+ * @property {?import('../types.js').Scene} scene
+ * @property {import('../types.js').Ring[]} ground
+ * @property {number} quads How much of `ground` there is by now.
+ * @property {import('../standing.js').Standing[]} fleet
+ * @property {import('../types.js').Notice[]} notices
+ * @property {string} selected
+ * @property {string} caption
+ * @property {import('../types.js').Spot[]} [corners] Of a field that is being drawn.
+ */
+
+/** @type {Sight} */
+export const NOTHING =
+  { scene: null, ground: [], quads: 0, fleet: [], notices: [], selected: '', caption: '' };
+
+const GLIDE_MS = 200;
+const GESTURE_MS = 150;
+const PICK_PIXELS = 30;
+
+/** Only a move that can be seen is worth the frames of a glide. */
+const GLIDE_PIXELS = 1.5;
+
+/** What a map with nothing on it shows: room for a field. */
+const ROOM = [[-200, -200], [200, 200]];
+
+export class FieldMap {
+  /** @param {(spot: import('../types.js').Spot, vehicle: string) => void} tapped */
+  constructor(tapped) {
+    const area = part('map');
+    this.camera = new Camera();
+    this.land = new Land(find('map-base', HTMLCanvasElement));
+    this.top = find('map-top', HTMLCanvasElement);
+    this.sight = NOTHING;
+    /** @type {Map<string, number[]>} Where each vehicle was drawn when the newest frame came. */
+    this.before = new Map();
+    this.shown_ms = -Infinity;
+    this.moved_ms = -Infinity;
+    this.isDue = false;
+    listen(area, this.camera, {
+      moved: () => {
+        this.moved_ms = performance.now();
+        this.redraw();
+      },
+      fit: () => this.fit(),
+      tapped: point => tapped(this.camera.toGround(point), this.vehicleAt(point)),
+    });
+    new ResizeObserver(() => {
+      Object.assign(this.camera, { width: area.clientWidth || 1, height: area.clientHeight || 1 });
+      if (this.moved_ms === -Infinity) this.fit();
+      this.draw();
+    }).observe(area);
+    scheme.addEventListener('change', () => this.redraw());
+  }
+
+  /** @param {Sight} sight */
+  show(sight) {
+    const [last, { scale }] = [this.sight, this.camera];
+    const before = new Map(this.placed().map(it => [it.standing.vehicle.id, it.pose]));
+    this.sight = sight;
+    const isNew = sight.scene !== last.scene;
+    const isWorthGliding = sight.fleet.some(({ vehicle, unit: { report } }) => {
+      const [x, y] = before.get(vehicle.id) || [];
+      return report && apart([x, y], [report.pose[0], report.pose[1]]) * scale > GLIDE_PIXELS;
+    });
+    this.before = before;
+    this.shown_ms = isWorthGliding && !isNew ? performance.now() : -Infinity;
+    write(part('map-caption'), sight.caption);
+    set(part('map'), 'data-drawing', Boolean(sight.corners));
+    const isBare = sight.scene && !sight.scene.field.length && !sight.scene.routes.flat().length;
+    if (isNew || (isBare && !sight.corners && this.moved_ms === -Infinity)) this.fit();
+    this.redraw();
+  }
+
+  fit() {
+    const { scene, corners } = this.sight;
+    const fixed = scene ? [...scene.field, ...scene.routes].flat() : [];
+    const spots = [...fixed, ...this.placed().map(it => it.pose), ...(corners || [])];
+    this.camera.fit(corners || !spots.length ? [...spots, ...ROOM] : spots);
+    this.moved_ms = -Infinity;
+    this.redraw();
+  }
+
+  /** @returns {import('./traffic.js').Placed[]} */
+  placed() {
+    const rest = Math.max(0, 1 - (performance.now() - this.shown_ms) / GLIDE_MS);
+    return this.sight.fleet.flatMap((standing, index) => {
+      if (!standing.unit.report) return [];
+      const to = standing.unit.report.pose;
+      const from = this.before.get(standing.vehicle.id) || to;
+      const turn_rad = Math.atan2(Math.sin(to[2] - from[2]), Math.cos(to[2] - from[2]));
+      const step = [to[0] - from[0], to[1] - from[1], turn_rad];
+      return [{ standing, index, pose: to.map((value, axis) => value - step[axis] * rest) }];
+    });
+  }
+
+  /** @param {import('../types.js').Spot} point */
+  vehicleAt(point) {
+    let nearest = { id: '', pixels: PICK_PIXELS + 2 * this.camera.scale };
+    for (const { standing, pose } of this.placed()) {
+      const pixels = apart(this.camera.toScreen(pose), point);
+      if (pixels < nearest.pixels) nearest = { id: standing.vehicle.id, pixels };
+    }
+    return nearest.id;
+  }
+
+  redraw() {
+    if (this.isDue) return;
+    this.isDue = true;
+    requestAnimationFrame(() => {
+      this.isDue = false;
+      this.draw();
+    });
+  }
+
+  draw() {
+    const { camera, sight } = this;
+    const now_ms = performance.now();
+    const isMoving = now_ms - this.moved_ms < GESTURE_MS;
+    this.land.draw(sight, camera, isMoving);
+    paintTraffic(blank(this.top, camera.width, camera.height), camera, sight, this.placed());
+    if (isMoving || now_ms - this.shown_ms < GLIDE_MS) this.redraw();
+  }
+}

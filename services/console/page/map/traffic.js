@@ -1,0 +1,250 @@
+// The map's upper layer: authorities, conflicts, footprints and names.
+
+import { FONT, colour } from '../palette.js';
+import { distance } from '../words.js';
+import { paintGround, trace } from './land.js';
+
+/** @typedef {CanvasRenderingContext2D} Pen */
+/** @typedef {import('./camera.js').Camera} Camera */
+/** @typedef {import('../standing.js').Standing} Standing */
+/** @typedef {{standing: Standing, index: number, pose: number[]}} Placed */
+
+/** With more in view, only those that are chosen or in trouble are named. */
+const MOST_NAMED = 40;
+
+/** A shorter body would not be seen, so an arrow of this length stands in for it. */
+const ARROW_PIXELS = 12;
+
+/**
+ * @param {Pen} pen
+ * @param {Camera} camera
+ * @param {import('./map.js').Sight} sight
+ * @param {Placed[]} placed
+ */
+export function paintTraffic(pen, camera, { scene, fleet, selected, notices, corners }, placed) {
+  const isNear = (/** @type {Placed} */ { pose }) => {
+    const [x, y] = camera.toScreen(pose).map(Math.round);
+    const reach = 60 * Math.max(camera.scale, 1);
+    return x > -reach && y > -reach && x < camera.width + reach && y < camera.height + reach;
+  };
+  const near = placed.filter(isNear);
+  const routes = scene ? scene.routes : [];
+  camera.aim(pen);
+  pen.lineJoin = 'round';
+  paintGround(pen, camera, near.flatMap(it => it.standing.unit.wet));
+  const chosen = placed.find(it => it.standing.vehicle.id === selected);
+  if (chosen) paintRest(pen, camera, routes[chosen.index], chosen.standing.unit);
+  for (const it of near) paintAuthority(pen, camera, routes[it.index], it.standing.unit);
+  for (const it of near) paintFootprint(pen, camera, it, it === chosen);
+  pen.restore();
+  paintConflicts(pen, camera, placed);
+  for (const { spot, severity } of notices) {
+    if (spot && severity !== 'info') ring(pen, camera.toScreen(spot), 13, severity);
+  }
+  for (const it of near) {
+    const isNamed = near.length <= MOST_NAMED || it === chosen || it.standing.tone !== 'calm';
+    if (isNamed) paintName(pen, camera, it, it === chosen);
+  }
+  if (scene && !fleet.length) paintStarts(pen, camera, scene);
+  if (corners) paintCorners(pen, corners.map(corner => camera.toScreen(corner)));
+  paintScale(pen, camera);
+}
+
+/**
+ * The part of a route between two distances along it.
+ * @param {number[][]} route
+ * @param {number} from_m
+ * @param {number} to_m
+ */
+function stretch(route, from_m, to_m) {
+  const place = (/** @type {number} */ along_m) => {
+    let [low, high] = [0, route.length - 1];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if (route[middle][2] <= along_m) low = middle;
+      else high = middle;
+    }
+    const [a, b] = [route[low], route[high]];
+    const share = Math.min(1, Math.max(0, (along_m - a[2]) / (b[2] - a[2] || 1)));
+    return { next: high, a, b, at: [0, 1].map(axis => a[axis] + (b[axis] - a[axis]) * share) };
+  };
+  const [from, to] = [place(from_m), place(to_m)];
+  const yaw_rad = Math.atan2(to.b[1] - to.a[1], to.b[0] - to.a[0]);
+  return { points: [from.at, ...route.slice(from.next, to.next), to.at], end: to.at, yaw_rad };
+}
+
+/** @typedef {(pen: Pen, camera: Camera, route: number[][], unit: Standing['unit']) => void} Way */
+
+/** @type {Way} */
+const paintRest = (pen, camera, route, { report }) => {
+  if (route.length < 2 || !report) return;
+  pen.beginPath();
+  trace(pen, stretch(route, report.along_m || 0, Infinity).points, false);
+  Object.assign(pen, { strokeStyle: colour('accent'), lineWidth: 1 / camera.scale }).stroke();
+};
+
+/** @type {Way} */
+const paintAuthority = (pen, camera, route, { report, until_m, state }) => {
+  if (route.length < 2 || !report || report.along_m === null || until_m === null) return;
+  if (state === 'finished') return;
+  const { points, end, yaw_rad } = stretch(route, report.along_m, Math.max(until_m, report.along_m));
+  const half_m = Math.max(1, 4 / camera.scale);
+  const [dx, dy] = [-Math.sin(yaw_rad) * half_m, Math.cos(yaw_rad) * half_m];
+  pen.beginPath();
+  trace(pen, points, false);
+  trace(pen, [[end[0] + dx, end[1] + dy], [end[0] - dx, end[1] - dy]], false);
+  const pixels = Math.min(4, Math.max(2, camera.scale));
+  Object.assign(pen, { strokeStyle: colour('accent'), lineWidth: pixels / camera.scale }).stroke();
+};
+
+/**
+ * A vehicle whose report is old is hollow and dashed.
+ * @param {Pen} pen
+ * @param {Camera} camera
+ * @param {Placed} placed
+ * @param {boolean} isChosen
+ */
+function paintFootprint(pen, camera, { standing, pose: [x, y, yaw_rad] }, isChosen) {
+  const { vehicle: { length_m, width_m, implement }, unit: { report } } = standing;
+  const [pixel, nose_m, side_m] = [1 / camera.scale, length_m / 2, width_m / 2];
+  const isOld = !report || report.is_old;
+  const tint = colour(isChosen ? 'accent' : 'ink');
+  pen.save();
+  pen.translate(x, y);
+  pen.rotate(yaw_rad);
+  Object.assign(pen, { fillStyle: isOld ? colour('paper') : tint, strokeStyle: tint });
+  pen.lineWidth = 1.5 * pixel;
+  if (isOld) pen.setLineDash([3 * pixel, 2 * pixel]);
+  pen.beginPath();
+  if (implement) {
+    const { length_m: depth_m, width_m: span_m } = implement;
+    pen.rect(-nose_m - depth_m, -span_m / 2, depth_m, span_m);
+  }
+  const isTiny = length_m * camera.scale < ARROW_PIXELS;
+  /** @type {(size_m: number) => number[][]} */
+  const arrow = size_m => [[size_m, 0], [-size_m, size_m * 0.7], [-size_m, -size_m * 0.7]];
+  if (isTiny) trace(pen, arrow((ARROW_PIXELS / 2) * pixel));
+  else pen.rect(-nose_m, -side_m, length_m, width_m);
+  pen.fill();
+  if (isOld || !isTiny) pen.stroke();
+  if (!isTiny && !isOld) {
+    pen.beginPath();
+    pen.translate(nose_m * 0.35, 0);
+    trace(pen, arrow(Math.min(side_m, nose_m) * 0.75));
+    Object.assign(pen, { fillStyle: colour('paper') }).fill();
+  }
+  pen.restore();
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Camera} camera
+ * @param {Placed[]} placed
+ */
+function paintConflicts(pen, camera, placed) {
+  for (const { standing: { unit: { wait } }, pose } of placed) {
+    if (!wait || !wait.spot) continue;
+    const [x, y] = camera.toScreen(wait.spot);
+    const other = placed.find(it => it.standing.vehicle.id === wait.other);
+    const strokeStyle = colour(wait.cause === 'right-of-way' ? 'ink' : 'critical-ink');
+    pen.beginPath();
+    trace(pen, [pose, wait.spot, other ? other.pose : pose].map(it => camera.toScreen(it)), false);
+    pen.setLineDash([2, 3]);
+    Object.assign(pen, { strokeStyle, lineWidth: 1.2 }).stroke();
+    pen.setLineDash([]);
+    pen.beginPath();
+    trace(pen, [[x - 6, y - 6], [x + 6, y + 6]], false);
+    trace(pen, [[x - 6, y + 6], [x + 6, y - 6]], false);
+    Object.assign(pen, { strokeStyle: colour('paper'), lineWidth: 6 }).stroke();
+    Object.assign(pen, { strokeStyle, lineWidth: 3 }).stroke();
+  }
+}
+
+/**
+ * @param {Pen} pen
+ * @param {number[]} centre
+ * @param {number} radius
+ * @param {string} tint
+ */
+function ring(pen, [x, y], radius, tint) {
+  pen.beginPath();
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+  Object.assign(pen, { strokeStyle: colour('ink'), lineWidth: 5 }).stroke();
+  Object.assign(pen, { strokeStyle: colour(tint), lineWidth: 3.5 }).stroke();
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Camera} camera
+ * @param {Placed} placed
+ * @param {boolean} isChosen
+ */
+function paintName(pen, camera, { standing: { vehicle, tone, word }, pose }, isChosen) {
+  const [x, y] = camera.toScreen(pose);
+  const span_m = Math.max(vehicle.length_m, vehicle.implement ? vehicle.implement.width_m : 0);
+  const radius = Math.max(12, span_m * 0.7 * camera.scale);
+  if (tone !== 'calm') ring(pen, [x, y], radius + 3, tone);
+  const state = word === 'Moving' ? '' : ` · ${word.toLowerCase()}`;
+  const text = `${tone === 'calm' ? '' : '! '}${vehicle.id}${state}`;
+  const plain = isChosen ? [colour('accent'), colour('paper')] : [colour('paper'), colour('ink')];
+  const alarmed = [colour(tone), tone === 'critical' ? '#fff' : '#000'];
+  const isInView = x > 0 && x < camera.width && y > 0 && y < camera.height;
+  const above = y - radius - 16;
+  if (isInView) tag(pen, camera, text, [x, above < 10 ? y + radius + 16 : above], tone === 'calm' ? plain : alarmed);
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Camera} camera
+ * @param {string} text
+ * @param {number[]} centre
+ * @param {string[]} colours Of the plate, and of the text.
+ */
+function tag(pen, camera, text, [x, y], [plate, ink]) {
+  Object.assign(pen, { font: `700 13px ${FONT}`, textAlign: 'left', textBaseline: 'middle' });
+  const width = pen.measureText(text).width + 10;
+  const left = Math.max(2, Math.min(camera.width - width - 2, x - width / 2));
+  Object.assign(pen, { fillStyle: colour('edge') }).fillRect(left - 1, y - 10, width + 2, 20);
+  Object.assign(pen, { fillStyle: plate }).fillRect(left, y - 9, width, 18);
+  Object.assign(pen, { fillStyle: ink }).fillText(text, left + 5, y + 1);
+}
+
+/**
+ * Where each route of a plan begins.
+ * @param {Pen} pen
+ * @param {Camera} camera
+ * @param {import('../types.js').Scene} scene
+ */
+function paintStarts(pen, camera, { routes, vehicles }) {
+  routes.forEach((route, index) => {
+    if (!route.length) return;
+    const [x, y] = camera.toScreen(route[0]);
+    ring(pen, [x, y], 2, 'ink');
+    tag(pen, camera, vehicles[index].id, [x, y - 18], [colour('paper'), colour('ink')]);
+  });
+}
+
+/**
+ * @param {Pen} pen
+ * @param {number[][]} corners
+ */
+function paintCorners(pen, corners) {
+  pen.beginPath();
+  trace(pen, corners);
+  Object.assign(pen, { fillStyle: colour('accent'), globalAlpha: 0.15 }).fill();
+  Object.assign(pen, { strokeStyle: colour('accent'), globalAlpha: 1, lineWidth: 2 }).stroke();
+  for (const [x, y] of corners) pen.fillRect(x - 4, y - 4, 8, 8);
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Camera} camera
+ */
+function paintScale(pen, camera) {
+  const [right, y] = [12 + camera.step_m * camera.scale, camera.height - 12];
+  pen.beginPath();
+  trace(pen, [[12, y - 5], [12, y], [right, y], [right, y - 5]], false);
+  Object.assign(pen, { strokeStyle: colour('ink'), lineWidth: 1.5 }).stroke();
+  Object.assign(pen, { font: `12px ${FONT}`, textAlign: 'left', textBaseline: 'alphabetic' });
+  Object.assign(pen, { fillStyle: colour('ink') }).fillText(distance(camera.step_m), 17, y - 5);
+}

@@ -1,0 +1,86 @@
+// The notices that stand, and the policy that chose them.
+
+import { buttons } from './button.js';
+import { find, lines, list, make, makeIcon, part, set, write } from './dom.js';
+import { ask } from './requests.js';
+import { capital, counted, duration, sentence } from './words.js';
+
+/** @typedef {{notice: import('./types.js').Notice, now_ms: number}} Entry */
+
+const SHELVE_S = 15 * 60;
+
+const policy = find('policy', HTMLSelectElement);
+const showRows = list(part('notices'), (/** @type {Entry} */ it) => it.notice.id, row);
+const showWithheld = lines(part('withheld'));
+const showPolicies = list(policy, (/** @type {string} */ name) => name, name =>
+  ({ node: make('option', { value: name }, name), update() {} }));
+
+/** The choice stands this long before it gives way to what the notifier says. */
+const CHOSEN_MS = 2000;
+let chosen_ms = -Infinity;
+let shownPolicy = '';
+
+policy.addEventListener('change', () => {
+  [chosen_ms, shownPolicy] = [performance.now(), policy.value];
+  ask({ action: 'set-policy', policy: policy.value });
+});
+
+/** @param {import('./types.js').Board} board */
+export function showNotices({ notices, now_ms, unlisted, withheld, ...board }) {
+  showRows(notices.map(notice => ({ notice, now_ms })));
+  write(part('board-title'), notices.length ? `Notices (${notices.length + unlisted})` : 'Notices');
+  write(part('board-note'), [
+    notices.length ? '' : 'Nothing needs your attention.',
+    unlisted ? `The ${notices.length} weightiest are listed.` : '',
+    board.tightened_to ? `Much is happening, so “${board.tightened_to}” applies for now.` : '',
+  ].join(' ').trim());
+  showPolicies(board.policies);
+  set(part('policy-label'), 'hidden', !board.policies.length);
+  if (shownPolicy !== board.policy && performance.now() - chosen_ms > CHOSEN_MS) {
+    policy.value = shownPolicy = board.policy;
+  }
+  set(part('withheld-box'), 'hidden', !withheld.length);
+  write(part('withheld-title'), `${counted(withheld.length, 'more condition')}, only logged`);
+  showWithheld(withheld.map(it => ({ text: sentence(it.text, it.vehicles) })));
+}
+
+function row() {
+  const [icon, kind, marks] = [makeIcon(), make('b'), make('span', { class: 'quiet' })];
+  const [what, advice, effects] =
+    [make('p', { class: 'what' }), make('p'), make('p', { class: 'quiet' })];
+  const actions = make('div', { class: 'actions for-live' });
+  const showActions = buttons(actions);
+  const head = make('p', { class: 'kind' }, icon.node, kind, marks);
+  const node = make('li', { class: 'notice' }, head, what, advice, effects, actions);
+  return {
+    node,
+    update(/** @type {Entry} */ { notice, now_ms }) {
+      const { severity, acknowledged, shelved_until_ms } = notice;
+      set(node, 'data-tone', shelved_until_ms ? 'calm' : severity);
+      set(node, 'data-new', !acknowledged);
+      icon.show(severity);
+      write(kind, capital(severity));
+      write(marks, [
+        `for ${duration((now_ms - (notice.since_ms || notice.time_ms)) / 1000)}`,
+        notice.flapping && 'comes and goes',
+        notice.escalated && 'has persisted',
+        acknowledged && 'acknowledged',
+        shelved_until_ms && `shelved, ${duration((shelved_until_ms - now_ms) / 1000)} left`,
+      ].filter(Boolean).join(' · '));
+      write(what, sentence(notice.text, notice.vehicles));
+      write(advice, sentence(notice.advice || '', notice.vehicles));
+      write(effects, notice.effects ? `It also explains: ${notice.effects.join(', ')}` : '');
+      showActions(severity === 'info' ? [] : choices(notice));
+    },
+  };
+}
+
+/** @param {import('./types.js').Notice} notice */
+function choices({ id: notification, acknowledged, safety, shelved_until_ms }) {
+  const shelve = () => ask({ action: 'shelve', notification, for_s: SHELVE_S });
+  const shelving = shelved_until_ms
+    ? { label: 'Unshelve', run: () => ask({ action: 'unshelve', notification }) }
+    : { label: `Shelve for ${duration(SHELVE_S)}`, run: shelve };
+  const acknowledge = () => ask({ action: 'acknowledge', notification });
+  return [{ label: 'Acknowledge', run: !acknowledged && acknowledge }, safety ? null : shelving];
+}

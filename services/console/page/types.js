@@ -1,0 +1,140 @@
+// What the station sends, as src/picture writes it. Places are metres east and north of the origin.
+
+/**
+ * @typedef {[number, number]} Spot
+ * @typedef {Spot[]} Ring
+ * @typedef {{lat: number, lon: number}} LatLon
+ * @typedef {'calm' | 'warning' | 'critical'} Tone
+ *
+ * @typedef {{kind: string, width_m: number, length_m: number, sections: number}} Implement
+ *
+ * @typedef {object} Vehicle
+ * @property {string} id
+ * @property {string} kind
+ * @property {string} link
+ * @property {string} obeys
+ * @property {number} length_m
+ * @property {number} width_m
+ * @property {number} turn_radius_m
+ * @property {number} brake_mps2
+ * @property {number} work_speed_mps
+ * @property {number} turn_speed_mps
+ * @property {number} position_error_m
+ * @property {Implement} [implement]
+ * @property {string} [route]
+ *
+ * @typedef {object} Scene
+ * @property {string} key
+ * @property {string} name
+ * @property {LatLon} origin
+ * @property {Record<string, number>} limits
+ * @property {Ring[]} field
+ * @property {Ring[][]} treat
+ * @property {Vehicle[]} vehicles
+ * @property {[number, number, number][][]} routes
+ *
+ * @typedef {object} Report
+ * @property {number} age_s
+ * @property {boolean} is_old
+ * @property {boolean} is_silent
+ * @property {[number, number, number]} pose
+ * @property {number} speed_mps
+ * @property {string} state
+ * @property {number} error_m
+ * @property {?number} along_m
+ * @property {?number} off_m
+ * @property {?string} open A bit for each section, in hexadecimal, the leftmost lowest.
+ * @property {string} [fix]
+ * @property {number} [battery_pct]
+ *
+ * @typedef {object} Unit
+ * @property {?string} state
+ * @property {{id?: string, reason: string, text: string}[]} holds
+ * @property {boolean} is_retired
+ * @property {?Report} report
+ * @property {?number} done_pct
+ * @property {?number} left_s
+ * @property {?number} until_m
+ * @property {{cause: string, other: ?string, spot: ?Spot}} [wait]
+ * @property {Ring[]} wet
+ * @property {{verdict: string, text: string, remedy?: string}[]} findings
+ *
+ * @typedef {object} Mission
+ * @property {string} scene
+ * @property {string} name
+ * @property {string} phase
+ * @property {?number} elapsed_s
+ * @property {number} ground
+ * @property {boolean} is_ground_whole
+ * @property {Unit[]} vehicles
+ *
+ * @typedef {object} Notice
+ * @property {string} id
+ * @property {string} code
+ * @property {'info' | 'warning' | 'critical'} severity
+ * @property {string[]} vehicles
+ * @property {number} time_ms
+ * @property {string} text
+ * @property {boolean} flapping
+ * @property {boolean} acknowledged
+ * @property {string} [advice]
+ * @property {boolean} [safety]
+ * @property {boolean} [escalated]
+ * @property {string[]} [effects]
+ * @property {number} [since_ms]
+ * @property {number} [shelved_until_ms]
+ * @property {?Spot} [spot]
+ *
+ * @typedef {object} Board
+ * @property {number} now_ms
+ * @property {string} policy
+ * @property {?string} tightened_to
+ * @property {string[]} policies
+ * @property {Notice[]} notices The weightiest first.
+ * @property {number} unlisted
+ * @property {Notice[]} withheld
+ *
+ * @typedef {{name: string, at_work: number, standing_by: number, storage_error?: string}} Service
+ *
+ * @typedef {object} Followed A request, and what has come of it.
+ * @property {string} id
+ * @property {string} action
+ * @property {?string} vehicle
+ * @property {?string} by
+ * @property {number} age_s
+ * @property {string} outcome
+ * @property {?number} took_s
+ * @property {number} concerned
+ * @property {number} awaited
+ * @property {string[]} awaited_names
+ * @property {number} unable
+ * @property {[string, string][]} reasons
+ *
+ * @typedef {object} Frame
+ * @property {number} now_ms
+ * @property {boolean} is_cut_off
+ * @property {?Mission} mission
+ * @property {Board} board
+ * @property {Service[]} services
+ * @property {Followed[]} requests The newest first.
+ *
+ * @typedef {object} Sample
+ * @property {number} time_ms
+ * @property {number} speed_mps
+ * @property {?number} planned_mps
+ * @property {?number} off_m
+ * @property {string} open
+ * @property {string} planned_open
+ *
+ * @typedef {{reel: string, frames: number, step_s: number}} Film
+ *
+ * @typedef {object} Asked A request to be sent.
+ * @property {string} action
+ * @property {string} [vehicle]
+ * @property {string[]} [lifts]
+ * @property {string} [notification]
+ * @property {number} [for_s]
+ * @property {string} [policy]
+ */
+
+export {};

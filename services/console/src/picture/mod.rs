@@ -1,0 +1,182 @@
+//! All that the page shows, pieced together from the bus. It does no I/O.
+
+mod frame;
+mod ground;
+mod history;
+mod notices;
+mod obedience;
+mod requests;
+mod scene;
+mod services;
+#[cfg(test)]
+mod tests;
+mod trail;
+
+use ground::Ground;
+pub(crate) use ground::Quad;
+use headland_fleet::{Fleet, Mission, News};
+use headland_geometry::Coord;
+use headland_protocol::{Alarm, Filter, Id, Message, Phase, Request, VehicleId, code};
+use headland_service::{Input, Instant, Outbox};
+pub(crate) use history::Sample;
+use notices::Notices;
+use requests::Requests;
+pub(crate) use requests::is_halt;
+pub(crate) use scene::Scene;
+use services::Services;
+use trail::Trail;
+
+/// What is repeated each second is old after this. With a frame's delay, that is within 2 s.
+const OLD_S: f64 = 1.7;
+
+pub(crate) struct Picture {
+    fleet: Fleet,
+    now: Instant,
+    /// When anything last arrived. The console hears its own heartbeat, so a bus is never silent.
+    heard: Option<Instant>,
+    run: Run,
+    notices: Notices,
+    services: Services,
+    refusal: Option<Alarm>,
+}
+
+/// What begins anew with each mission.
+#[derive(Default)]
+struct Run {
+    /// Unknown, if the mission was under way when it was first heard of.
+    began: Option<Instant>,
+    ended: Option<Instant>,
+    is_joined_late: bool,
+    /// In the plan's order.
+    trails: Vec<Trail>,
+    ground: Ground,
+    requests: Requests,
+}
+
+impl Default for Picture {
+    fn default() -> Self {
+        let (now, heard, run, notices, services, refusal) = Default::default();
+        Self { fleet: Fleet::with_routes(), now, heard, run, notices, services, refusal }
+    }
+}
+
+impl Picture {
+    pub fn subscriptions(&self) -> Vec<Filter> {
+        use Filter::*;
+        let vehicles = [Telemetry, Units, Progress, Clearances, Readiness];
+        let station = [Notifications, Board, Health, Requests, FleetAlarms];
+        self.fleet.subscriptions(vehicles.into_iter().chain(station))
+    }
+
+    pub fn handle(&mut self, now: Instant, input: Input<'_>, out: &mut Outbox) {
+        self.now = now;
+        let news = self.fleet.handle(now, input, out);
+        if let Some((news, mission)) = news.zip(self.fleet.mission()) {
+            self.run.follow(now, news, mission);
+        }
+        match input {
+            Input::Message(message) => self.hear(message),
+            Input::Retained(Message::Board(board)) => self.notices.replace(now, board),
+            Input::Deadline => self.judge_requests(),
+            _ => {}
+        }
+    }
+
+    fn hear(&mut self, message: &Message) {
+        let now = self.now;
+        self.heard = Some(now);
+        match message {
+            Message::Board(board) => self.notices.replace(now, board),
+            Message::Notification(notice) => self.notices.hear(now, notice),
+            Message::Health(service, health) => self.services.hear(now, service, health),
+            Message::Request(it) => self.run.requests.heard(now, it, self.fleet.mission()),
+            Message::FleetAlarm(_, alarm) if alarm.code == code::OFFER_REFUSED => {
+                self.refusal = Some(alarm.clone());
+            }
+            _ => {
+                let topic = message.topic();
+                let Some(mission) = self.fleet.mission_mut() else { return };
+                if let Some(index) = topic.vehicle().and_then(|id| mission.index_of(id)) {
+                    self.run.trails[index].hear(now, message, &mut mission.members[index]);
+                }
+            }
+        }
+    }
+
+    fn judge_requests(&mut self) {
+        if let Some(mission) = self.fleet.mission() {
+            self.run.requests.judge(self.now, mission, &self.run.trails);
+        }
+    }
+
+    /// Follows a request of this console's own, from before it is on the bus.
+    pub fn sent(&mut self, request: &Request) {
+        self.run.requests.sent(self.now, request, self.fleet.mission());
+    }
+
+    /// The recent stops and pauses that a lost connection has swallowed.
+    pub fn undelivered_halts(&self) -> impl Iterator<Item = &Request> {
+        self.run.requests.undelivered_halts(self.now)
+    }
+
+    pub fn mission(&self) -> Option<&Mission> {
+        self.fleet.mission()
+    }
+
+    pub fn is_cut_off(&self) -> bool {
+        self.heard.is_none_or(|heard| self.now.since_s(heard) > OLD_S)
+    }
+
+    /// Why the mission service has not taken up an offer, if it has said.
+    pub fn refusal_of(&self, offer: &Id) -> Option<&str> {
+        let alarm = self.refusal.as_ref()?;
+        (alarm.subject.as_deref() == Some(offer.as_str())).then_some(&alarm.text)
+    }
+
+    pub fn scene(&self) -> Option<Scene> {
+        let mission = self.mission()?;
+        let routes = mission.members.iter().map(|it| it.course.as_ref().map(|it| &*it.route));
+        Some(Scene::new(scene::key(mission), &mission.plan, routes))
+    }
+
+    /// The next of the treated ground, for a page that holds `from` pieces of it.
+    pub fn ground(&self, from: usize) -> Vec<Quad> {
+        self.run.ground.page(from).to_vec()
+    }
+
+    pub fn history(&self, vehicle: &VehicleId, from_ms: i64, to_ms: i64) -> Vec<Sample> {
+        let index = self.mission().and_then(|mission| mission.index_of(vehicle));
+        index.map(|it| self.run.trails[it].history.between(from_ms, to_ms)).unwrap_or_default()
+    }
+}
+
+impl Run {
+    fn follow(&mut self, now: Instant, news: News, mission: &Mission) {
+        let phase = mission.status.phase;
+        match news {
+            News::Mission => {
+                let count = mission.members.len();
+                let trails = (0..count).map(|_| Trail::among(count)).collect();
+                *self = Self { trails, is_joined_late: phase != Phase::Planned, ..Self::default() };
+            }
+            News::Status if phase == Phase::Planned || self.is_joined_late => {}
+            News::Status => {
+                self.began.get_or_insert(now);
+                self.ended = self.ended.or(phase.is_over().then_some(now));
+            }
+            News::Sighting(index) => {
+                self.trails[index].see(&mission.members[index], &mut self.ground);
+            }
+        }
+    }
+}
+
+/// To the hundredth, which keeps the JSON short.
+fn rounded(value: f64) -> f32 {
+    ((value * 100.0).round() / 100.0) as f32
+}
+
+/// Metres east and north of the mission's origin.
+fn spot(at: Coord) -> [f32; 2] {
+    [rounded(at.x), rounded(at.y)]
+}

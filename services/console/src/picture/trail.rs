@@ -1,0 +1,58 @@
+//! What has been heard about one vehicle, beside its own reports.
+
+use headland_fleet::Member;
+use headland_protocol::{Clearance, Finding, Message, Progress, Unit, Verdict};
+use headland_service::Instant;
+
+use super::OLD_S;
+use super::ground::{Brush, Ground};
+use super::history::History;
+
+pub(super) struct Trail {
+    /// With when it was heard.
+    pub unit: Option<(Instant, Unit)>,
+    pub progress: Option<Progress>,
+    pub clearance: Option<Clearance>,
+    /// What its bridge has found that is not as it should be.
+    pub findings: Vec<Finding>,
+    pub history: History,
+    pub brush: Brush,
+}
+
+impl Trail {
+    pub fn among(vehicles: usize) -> Self {
+        let (unit, progress, clearance, findings, brush) = Default::default();
+        Self { unit, progress, clearance, findings, history: History::among(vehicles), brush }
+    }
+
+    pub fn hear(&mut self, now: Instant, message: &Message, member: &mut Member) {
+        let is_own = |route| member.vehicle.route.as_ref() == Some(route);
+        match message {
+            Message::Unit(_, unit) => self.unit = Some((now, unit.clone())),
+            Message::Clearance(_, it) if is_own(&it.route) => self.clearance = Some(it.clone()),
+            Message::Progress(_, progress) if is_own(&progress.route) => {
+                member.hint(progress.along_m);
+                self.progress = Some(progress.clone());
+            }
+            Message::Readiness(_, readiness) => {
+                let findings = readiness.findings.iter();
+                self.findings =
+                    findings.filter(|it| it.verdict != Verdict::Pass).cloned().collect();
+            }
+            _ => {}
+        }
+    }
+
+    /// Takes in the member's newest report.
+    pub fn see(&mut self, member: &Member, ground: &mut Ground) {
+        let Some(seen) = &member.seen else { return };
+        let is_held = self.unit.as_ref().is_some_and(|(_, unit)| !unit.holds.is_empty());
+        self.history.add(member, seen, is_held);
+        self.brush.follow(member, seen, ground);
+    }
+
+    /// Its unit, unless recovery has stopped repeating it.
+    pub fn current_unit(&self, now: Instant) -> Option<&Unit> {
+        self.unit.as_ref().filter(|(heard, _)| now.since_s(*heard) <= OLD_S).map(|(_, unit)| unit)
+    }
+}
