@@ -43,7 +43,8 @@ export function vehicleChoices(standing, phase) {
   const choice = (label, action, applies, more = {}) => {
     const request = action === 'resume' ? { action, vehicle, lifts } : { action, vehicle };
     const mayAsk = applies && isInPlay && (obeys !== 'nothing' || action === 'retire');
-    return { label, key: vehicle, name: `${label} ${vehicle}`, run: mayAsk && (() => ask(request)), ...more };
+    const run = mayAsk && (() => ask(request));
+    return { label, key: vehicle, name: `${label} ${vehicle}`, run, ...more };
   };
   const isUnstarted = isHeldBy(standing, 'not-started');
   return {
@@ -72,10 +73,11 @@ export function fleetChoices(fleet, phase) {
   const isUnstarted = phase === 'planned' || fleet.some(it => isHeldBy(it, 'not-started'));
   /** @param {import('./types.js').Asked} request */
   const run = request => isOpen(phase) && (() => ask(request));
+  const start = run({ action: 'start' });
   const resume = lifts.length > 0 && run({ action: 'resume', lifts });
   return {
     go: isUnstarted && !lifts.length
-      ? { label: 'Start all', confirm: 'Field clear? Start', run: run({ action: 'start' }), isPrimary: true }
+      ? { label: 'Start all', confirm: 'Field clear? Start', run: start, isPrimary: true }
       : { label: 'Resume all', confirm: 'Field clear? Resume', run: resume, key: lifts.join() },
     pause: { label: 'Pause all', run: run({ action: 'pause' }), isHalt: true },
     abort: { label: 'Abort mission', confirm: 'End it for good?', run: run({ action: 'abort' }) },

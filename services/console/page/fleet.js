@@ -34,7 +34,8 @@ export function fleetPanel(select) {
     set(part('fleet-filter'), 'hidden', fleet.length <= FEW);
     const wanted = search.value.trim().toLowerCase();
     const isListed = (/** @type {Standing} */ { vehicle, icon }) =>
-      vehicle.id.toLowerCase().includes(wanted) && !(onlyExceptions.checked && USUAL.includes(icon));
+      vehicle.id.toLowerCase().includes(wanted) &&
+      !(onlyExceptions.checked && USUAL.includes(icon));
     const shown = fleet.length > FEW ? fleet.filter(isListed) : fleet;
     showRows(shown.map(it => ({ standing: it, phase, isSelected: it.vehicle.id === selected })));
   };
@@ -76,7 +77,7 @@ function row({ id, implement }, select) {
       if (drawn !== `${share} ${open}`) {
         drawn = `${share} ${open}`;
         done.style.transform = `scaleX(${share / 100})`;
-        const opened = cells.filter((it, index) => it.classList.toggle('open', isOpen(open, index)));
+        const opened = cells.filter((it, at) => it.classList.toggle('open', isOpen(open, at)));
         const count = open ? `${opened.length} of ${cells.length}` : 'unknown how many';
         set(sections, 'aria-label', `${count} sections open`);
       }

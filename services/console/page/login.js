@@ -42,4 +42,6 @@ form.addEventListener('submit', async event => {
   }
 });
 
-part('log-out').addEventListener('click', () => post('logout', {}).finally(() => location.reload()));
+part('log-out').addEventListener('click', () => {
+  post('logout', {}).finally(() => location.reload());
+});

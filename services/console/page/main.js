@@ -20,6 +20,7 @@ import { duration } from './words.js';
 let view = 'live';
 let selected = '';
 
+const links = document.querySelectorAll('nav a');
 const live = new Live(show);
 const player = new Player(show);
 const composer = new Composer(player, show);
@@ -64,7 +65,8 @@ function show() {
   const age = live.lost_s ? `: ${duration(live.lost_s)} old` : '';
   const caption = player.open ? `${player.open.kind}: not live` : isStale ? `Not live${age}` : '';
   const { notices } = frame.board;
-  map.show({ scene, ground, quads: mission ? mission.ground : 0, fleet, notices, selected, caption });
+  const quads = mission ? mission.ground : 0;
+  map.show({ scene, ground, quads, fleet, notices, selected, caption });
   showFleet(fleet, mission ? mission.phase : '', selected);
   showNotices(frame.board);
   showServices(frame.services);
@@ -74,7 +76,7 @@ function show() {
 function navigate() {
   view = ['#new', '#past'].includes(location.hash) ? location.hash.slice(1) : 'live';
   set(document.body, 'data-view', view);
-  for (const link of document.querySelectorAll('nav a')) {
+  for (const link of links) {
     set(link, 'aria-current', link.getAttribute('href') === `#${view}` && 'page');
   }
   if (view === 'past') listPast(player);
@@ -94,7 +96,7 @@ addEventListener('keydown', event => {
   }
 });
 addEventListener('hashchange', navigate);
-document.querySelectorAll('nav a').forEach(it => it.addEventListener('click', () => player.close()));
+for (const link of links) link.addEventListener('click', () => player.close());
 
 navigate();
 identify();

@@ -5,7 +5,9 @@ import { make, part, write } from './dom.js';
 import { tell } from './requests.js';
 import { capital, duration } from './words.js';
 
-/** @typedef {{id: string, name: string, phase: string, began_ms: number, duration_s: number}} Past */
+/**
+ * @typedef {{id: string, name: string, phase: string, began_ms: number, duration_s: number}} Past
+ */
 
 /** A simulated mission's clock begins in 1970. */
 const YEAR_MS = 365 * 86400e3;
@@ -44,7 +46,8 @@ function row({ id, name, phase, began_ms, duration_s }, player) {
     }
   });
   const href = `api/report?${new URLSearchParams({ mission: id })}`;
-  const report = make('a', { 'class': 'button', href, 'target': '_blank', 'aria-label': `Report of ${name}` }, 'Report');
-  const about = make('div', {}, make('b', {}, name), make('p', { class: 'quiet' }, facts.join(' · ')));
-  return make('li', {}, about, replay, report);
+  const report = make('a', { class: 'button', href, target: '_blank' }, 'Report');
+  report.setAttribute('aria-label', `Report of ${name}`);
+  const about = make('p', { class: 'quiet' }, facts.join(' · '));
+  return make('li', {}, make('div', {}, make('b', {}, name), about), replay, report);
 }

@@ -31,7 +31,8 @@ export function plot(plotted) {
   const chart = (id, top, label) => new Chart(id, { ...plotted, from_ms }, top, label);
 
   const top_kmh = 3.6 * most(it => it.speed_mps);
-  const speed = chart('plot-speed', 2 * Math.ceil(Math.max(top_kmh, 3.6 * vehicle.work_speed_mps) * 0.55),
+  const room_kmh = 1.1 * Math.max(top_kmh, 3.6 * vehicle.work_speed_mps);
+  const speed = chart('plot-speed', 2 * Math.ceil(room_kmh / 2),
     `Speed against plan. The highest is ${top_kmh.toFixed(1)} km/h.`);
   speed.scale(0);
   speed.line(it => it.planned_mps && it.planned_mps * 3.6, true);

@@ -83,7 +83,8 @@ export function receipt(request) {
   const awaited = listed(request.awaited_names, request.awaited);
   const bad = isUnheededHalt(request) ? 'critical' : 'warning';
   /** @type {(text: string, icon: string, tone?: import('./types.js').Tone) => Receipt} */
-  const say = (text, icon, tone = 'calm') => ({ id, text: `${title(request)}: ${text}`, icon, tone });
+  const say = (text, icon, tone = 'calm') =>
+    ({ id, text: `${title(request)}: ${text}`, icon, tone });
   if (outcome === 'sending') return say('sending…', 'waiting');
   if (outcome === 'undelivered') return say('it has not reached the broker', bad, bad);
   if (outcome === 'awaited') return say(`waiting for ${awaited}`, 'waiting');

@@ -80,6 +80,6 @@ function standing(vehicle, unit, phase, notice) {
     return { ...common, word: 'Unknown', icon: 'unknown', tone: notice ? alarmed : 'calm' };
   }
   const [word, icon] = STATES[state] || [state, 'unknown'];
-  const isTroubled = notice || hasFailed;
-  return { ...common, word, icon: isTroubled ? alarmed : icon, tone: isTroubled ? alarmed : 'calm' };
+  if (notice || hasFailed) return { ...common, word, icon: alarmed, tone: alarmed };
+  return { ...common, word, icon, tone: 'calm' };
 }

@@ -1,4 +1,4 @@
-// A new mission: plan it, rehearse it, and hand it to the station. Starting it is a step of its own.
+// A new mission: plan it, rehearse it, and load it. It is started from the live view.
 
 import { post, textOf } from '../api.js';
 import { find, lines, make, part, set, write } from '../dom.js';
@@ -140,13 +140,17 @@ export class Composer {
   show() {
     const { planned, isBusy } = this;
     set(part('plan'), 'aria-disabled', isBusy && 'true');
-    for (const id of ['rehearse', 'load']) set(part(id), 'aria-disabled', (isBusy || !planned) && 'true');
+    for (const id of ['rehearse', 'load']) {
+      set(part(id), 'aria-disabled', (isBusy || !planned) && 'true');
+    }
     part('plan').classList.toggle('primary', !planned);
     part('load').classList.toggle('primary', Boolean(planned));
     showWarnings(planned ? planned.warnings.map(text => ({ text })) : []);
     set(part('plan-figures'), 'hidden', !planned);
-    const cells = (/** @type {Share} */ it) =>
-      [it.id, hectares(it.area_m2), distance(it.distance_m), clock(it.expected_s), clock(it.waiting_s)];
+    const cells = (/** @type {Share} */ it) => [
+      it.id, hectares(it.area_m2), distance(it.distance_m),
+      clock(it.expected_s), clock(it.waiting_s),
+    ];
     part('plan-rows').replaceChildren(...(planned ? planned.figures.vehicles : []).map(share =>
       make('tr', {}, ...cells(share).map(cell => make('td', {}, cell)))));
   }

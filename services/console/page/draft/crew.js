@@ -4,8 +4,10 @@ import { make, part, write } from '../dom.js';
 
 /** @typedef {Record<string, string>} Card */
 
-/** Key, label, first value, and for a choice its options. Empty leaves it to the station. */
-/** @type {[string, string, string, Record<string, string>?][]} */
+/**
+ * Key, label, first value, and for a choice its options. Empty leaves it to the station.
+ * @type {[string, string, string, Record<string, string>?][]}
+ */
 const FIGURES = [
   ['obeys', 'It obeys', '', {
     '': 'As its link does', 'authority': 'Authority', 'pause': 'Pause and go', 'nothing': 'Nothing',
@@ -42,7 +44,8 @@ const valuesOf = card => Object.fromEntries(fields(card).map(it => [it.name, it.
 /** @param {Card} values */
 function addCard(values) {
   const figures = FIGURES.map(([name, label, first, options]) => {
-    const choices = Object.entries(options || {}).map(([value, text]) => make('option', { value }, text));
+    const choices =
+      Object.entries(options || {}).map(([value, text]) => make('option', { value }, text));
     const input = options
       ? make('select', { name }, ...choices)
       : make('input', { name, type: 'number', step: name.endsWith('sections') ? '1' : 'any' });
@@ -88,7 +91,7 @@ export function beginCrew(present) {
     const kmh = (/** @type {number} */ speed_mps) => Number((speed_mps * 3.6).toFixed(3));
     const entries = [
       ...Object.entries(vehicle),
-      ...Object.entries(implement || { kind: '' }).map(([key, value]) => [`implement.${key}`, value]),
+      ...Object.entries(implement || { kind: '' }).map(([key, it]) => [`implement.${key}`, it]),
       ['work_speed_kmh', kmh(vehicle.work_speed_mps)],
       ['turn_speed_kmh', kmh(vehicle.turn_speed_mps)],
       ...(vehicle.obeys === 'authority' ? [['obeys', '']] : []),

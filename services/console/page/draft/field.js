@@ -126,7 +126,8 @@ export class Field {
     }
     const spots = this.corners || [];
     const how = this.scene ? 'Press each corner on the map, or type it.' : 'Type the first corner.';
-    write(part('field-note'), spots.length < 3 ? how : `${how} ${hectares(area_m2(spots))} so far.`);
+    const size = spots.length < 3 ? '' : ` ${hectares(area_m2(spots))} so far.`;
+    write(part('field-note'), how + size);
     write(part('field-problem'), problem);
     this.edited();
   }

@@ -1,8 +1,8 @@
 // The map's upper layer: authorities, conflicts, footprints and names.
 
-import { FONT, colour } from '../palette.js';
-import { distance } from '../words.js';
+import { colour } from '../palette.js';
 import { paintGround, trace } from './land.js';
+import { paintConflicts, paintCorners, paintName, paintScale, paintStarts, ring } from './marks.js';
 
 /** @typedef {CanvasRenderingContext2D} Pen */
 /** @typedef {import('./camera.js').Camera} Camera */
@@ -87,7 +87,8 @@ const paintRest = (pen, camera, route, { report }) => {
 const paintAuthority = (pen, camera, route, { report, until_m, state }) => {
   if (route.length < 2 || !report || report.along_m === null || until_m === null) return;
   if (state === 'finished') return;
-  const { points, end, yaw_rad } = stretch(route, report.along_m, Math.max(until_m, report.along_m));
+  const { along_m } = report;
+  const { points, end, yaw_rad } = stretch(route, along_m, Math.max(until_m, along_m));
   const half_m = Math.max(1, 4 / camera.scale);
   const [dx, dy] = [-Math.sin(yaw_rad) * half_m, Math.cos(yaw_rad) * half_m];
   pen.beginPath();
@@ -134,117 +135,4 @@ function paintFootprint(pen, camera, { standing, pose: [x, y, yaw_rad] }, isChos
     Object.assign(pen, { fillStyle: colour('paper') }).fill();
   }
   pen.restore();
-}
-
-/**
- * @param {Pen} pen
- * @param {Camera} camera
- * @param {Placed[]} placed
- */
-function paintConflicts(pen, camera, placed) {
-  for (const { standing: { unit: { wait } }, pose } of placed) {
-    if (!wait || !wait.spot) continue;
-    const [x, y] = camera.toScreen(wait.spot);
-    const other = placed.find(it => it.standing.vehicle.id === wait.other);
-    const strokeStyle = colour(wait.cause === 'right-of-way' ? 'ink' : 'critical-ink');
-    pen.beginPath();
-    trace(pen, [pose, wait.spot, other ? other.pose : pose].map(it => camera.toScreen(it)), false);
-    pen.setLineDash([2, 3]);
-    Object.assign(pen, { strokeStyle, lineWidth: 1.2 }).stroke();
-    pen.setLineDash([]);
-    pen.beginPath();
-    trace(pen, [[x - 6, y - 6], [x + 6, y + 6]], false);
-    trace(pen, [[x - 6, y + 6], [x + 6, y - 6]], false);
-    Object.assign(pen, { strokeStyle: colour('paper'), lineWidth: 6 }).stroke();
-    Object.assign(pen, { strokeStyle, lineWidth: 3 }).stroke();
-  }
-}
-
-/**
- * @param {Pen} pen
- * @param {number[]} centre
- * @param {number} radius
- * @param {string} tint
- */
-function ring(pen, [x, y], radius, tint) {
-  pen.beginPath();
-  pen.arc(x, y, radius, 0, 2 * Math.PI);
-  Object.assign(pen, { strokeStyle: colour('ink'), lineWidth: 5 }).stroke();
-  Object.assign(pen, { strokeStyle: colour(tint), lineWidth: 3.5 }).stroke();
-}
-
-/**
- * @param {Pen} pen
- * @param {Camera} camera
- * @param {Placed} placed
- * @param {boolean} isChosen
- */
-function paintName(pen, camera, { standing: { vehicle, tone, word }, pose }, isChosen) {
-  const [x, y] = camera.toScreen(pose);
-  const span_m = Math.max(vehicle.length_m, vehicle.implement ? vehicle.implement.width_m : 0);
-  const radius = Math.max(12, span_m * 0.7 * camera.scale);
-  if (tone !== 'calm') ring(pen, [x, y], radius + 3, tone);
-  const state = word === 'Moving' ? '' : ` · ${word.toLowerCase()}`;
-  const text = `${tone === 'calm' ? '' : '! '}${vehicle.id}${state}`;
-  const plain = isChosen ? [colour('accent'), colour('paper')] : [colour('paper'), colour('ink')];
-  const alarmed = [colour(tone), tone === 'critical' ? '#fff' : '#000'];
-  const isInView = x > 0 && x < camera.width && y > 0 && y < camera.height;
-  const above = y - radius - 16;
-  if (isInView) tag(pen, camera, text, [x, above < 10 ? y + radius + 16 : above], tone === 'calm' ? plain : alarmed);
-}
-
-/**
- * @param {Pen} pen
- * @param {Camera} camera
- * @param {string} text
- * @param {number[]} centre
- * @param {string[]} colours Of the plate, and of the text.
- */
-function tag(pen, camera, text, [x, y], [plate, ink]) {
-  Object.assign(pen, { font: `700 13px ${FONT}`, textAlign: 'left', textBaseline: 'middle' });
-  const width = pen.measureText(text).width + 10;
-  const left = Math.max(2, Math.min(camera.width - width - 2, x - width / 2));
-  Object.assign(pen, { fillStyle: colour('edge') }).fillRect(left - 1, y - 10, width + 2, 20);
-  Object.assign(pen, { fillStyle: plate }).fillRect(left, y - 9, width, 18);
-  Object.assign(pen, { fillStyle: ink }).fillText(text, left + 5, y + 1);
-}
-
-/**
- * Where each route of a plan begins.
- * @param {Pen} pen
- * @param {Camera} camera
- * @param {import('../types.js').Scene} scene
- */
-function paintStarts(pen, camera, { routes, vehicles }) {
-  routes.forEach((route, index) => {
-    if (!route.length) return;
-    const [x, y] = camera.toScreen(route[0]);
-    ring(pen, [x, y], 2, 'ink');
-    tag(pen, camera, vehicles[index].id, [x, y - 18], [colour('paper'), colour('ink')]);
-  });
-}
-
-/**
- * @param {Pen} pen
- * @param {number[][]} corners
- */
-function paintCorners(pen, corners) {
-  pen.beginPath();
-  trace(pen, corners);
-  Object.assign(pen, { fillStyle: colour('accent'), globalAlpha: 0.15 }).fill();
-  Object.assign(pen, { strokeStyle: colour('accent'), globalAlpha: 1, lineWidth: 2 }).stroke();
-  for (const [x, y] of corners) pen.fillRect(x - 4, y - 4, 8, 8);
-}
-
-/**
- * @param {Pen} pen
- * @param {Camera} camera
- */
-function paintScale(pen, camera) {
-  const [right, y] = [12 + camera.step_m * camera.scale, camera.height - 12];
-  pen.beginPath();
-  trace(pen, [[12, y - 5], [12, y], [right, y], [right, y - 5]], false);
-  Object.assign(pen, { strokeStyle: colour('ink'), lineWidth: 1.5 }).stroke();
-  Object.assign(pen, { font: `12px ${FONT}`, textAlign: 'left', textBaseline: 'alphabetic' });
-  Object.assign(pen, { fillStyle: colour('ink') }).fillText(distance(camera.step_m), 17, y - 5);
 }

@@ -33,6 +33,7 @@ const FILES: &[(&str, &str)] = files![
     "map/gestures.js",
     "map/land.js",
     "map/map.js",
+    "map/marks.js",
     "map/traffic.js",
     "notices.js",
     "palette.js",

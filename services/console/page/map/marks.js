@@ -1,0 +1,123 @@
+// What the map draws at one size whatever its scale: names, conflicts, alarms and the scale bar.
+
+import { FONT, colour } from '../palette.js';
+import { distance } from '../words.js';
+import { trace } from './land.js';
+
+/** @typedef {CanvasRenderingContext2D} Pen */
+/** @typedef {import('./camera.js').Camera} Camera */
+/** @typedef {import('./traffic.js').Placed} Placed */
+
+/**
+ * @param {Pen} pen
+ * @param {Camera} camera
+ * @param {Placed[]} placed
+ */
+export function paintConflicts(pen, camera, placed) {
+  for (const { standing: { unit: { wait } }, pose } of placed) {
+    if (!wait || !wait.spot) continue;
+    const [x, y] = camera.toScreen(wait.spot);
+    const other = placed.find(it => it.standing.vehicle.id === wait.other);
+    const strokeStyle = colour(wait.cause === 'right-of-way' ? 'ink' : 'critical-ink');
+    pen.beginPath();
+    trace(pen, [pose, wait.spot, other ? other.pose : pose].map(it => camera.toScreen(it)), false);
+    pen.setLineDash([2, 3]);
+    Object.assign(pen, { strokeStyle, lineWidth: 1.2 }).stroke();
+    pen.setLineDash([]);
+    pen.beginPath();
+    trace(pen, [[x - 6, y - 6], [x + 6, y + 6]], false);
+    trace(pen, [[x - 6, y + 6], [x + 6, y - 6]], false);
+    Object.assign(pen, { strokeStyle: colour('paper'), lineWidth: 6 }).stroke();
+    Object.assign(pen, { strokeStyle, lineWidth: 3 }).stroke();
+  }
+}
+
+/**
+ * @param {Pen} pen
+ * @param {number[]} centre
+ * @param {number} radius
+ * @param {string} tint
+ */
+export function ring(pen, [x, y], radius, tint) {
+  pen.beginPath();
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+  Object.assign(pen, { strokeStyle: colour('ink'), lineWidth: 5 }).stroke();
+  Object.assign(pen, { strokeStyle: colour(tint), lineWidth: 3.5 }).stroke();
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Camera} camera
+ * @param {Placed} placed
+ * @param {boolean} isChosen
+ */
+export function paintName(pen, camera, { standing: { vehicle, tone, word }, pose }, isChosen) {
+  const [x, y] = camera.toScreen(pose);
+  const span_m = Math.max(vehicle.length_m, vehicle.implement ? vehicle.implement.width_m : 0);
+  const radius = Math.max(12, span_m * 0.7 * camera.scale);
+  if (tone !== 'calm') ring(pen, [x, y], radius + 3, tone);
+  const state = word === 'Moving' ? '' : ` · ${word.toLowerCase()}`;
+  const text = `${tone === 'calm' ? '' : '! '}${vehicle.id}${state}`;
+  const plain = isChosen ? [colour('accent'), colour('paper')] : [colour('paper'), colour('ink')];
+  const alarmed = [colour(tone), tone === 'critical' ? '#fff' : '#000'];
+  const isInView = x > 0 && x < camera.width && y > 0 && y < camera.height;
+  const above = y - radius - 16;
+  const centre = [x, above < 10 ? y + radius + 16 : above];
+  if (isInView) tag(pen, camera, text, centre, tone === 'calm' ? plain : alarmed);
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Camera} camera
+ * @param {string} text
+ * @param {number[]} centre
+ * @param {string[]} colours Of the plate, and of the text.
+ */
+function tag(pen, camera, text, [x, y], [plate, ink]) {
+  Object.assign(pen, { font: `700 13px ${FONT}`, textAlign: 'left', textBaseline: 'middle' });
+  const width = pen.measureText(text).width + 10;
+  const left = Math.max(2, Math.min(camera.width - width - 2, x - width / 2));
+  Object.assign(pen, { fillStyle: colour('edge') }).fillRect(left - 1, y - 10, width + 2, 20);
+  Object.assign(pen, { fillStyle: plate }).fillRect(left, y - 9, width, 18);
+  Object.assign(pen, { fillStyle: ink }).fillText(text, left + 5, y + 1);
+}
+
+/**
+ * Where each route of a plan begins.
+ * @param {Pen} pen
+ * @param {Camera} camera
+ * @param {import('../types.js').Scene} scene
+ */
+export function paintStarts(pen, camera, { routes, vehicles }) {
+  routes.forEach((route, index) => {
+    if (!route.length) return;
+    const [x, y] = camera.toScreen(route[0]);
+    ring(pen, [x, y], 2, 'ink');
+    tag(pen, camera, vehicles[index].id, [x, y - 18], [colour('paper'), colour('ink')]);
+  });
+}
+
+/**
+ * @param {Pen} pen
+ * @param {number[][]} corners
+ */
+export function paintCorners(pen, corners) {
+  pen.beginPath();
+  trace(pen, corners);
+  Object.assign(pen, { fillStyle: colour('accent'), globalAlpha: 0.15 }).fill();
+  Object.assign(pen, { strokeStyle: colour('accent'), globalAlpha: 1, lineWidth: 2 }).stroke();
+  for (const [x, y] of corners) pen.fillRect(x - 4, y - 4, 8, 8);
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Camera} camera
+ */
+export function paintScale(pen, camera) {
+  const [right, y] = [12 + camera.step_m * camera.scale, camera.height - 12];
+  pen.beginPath();
+  trace(pen, [[12, y - 5], [12, y], [right, y], [right, y - 5]], false);
+  Object.assign(pen, { strokeStyle: colour('ink'), lineWidth: 1.5 }).stroke();
+  Object.assign(pen, { font: `12px ${FONT}`, textAlign: 'left', textBaseline: 'alphabetic' });
+  Object.assign(pen, { fillStyle: colour('ink') }).fillText(distance(camera.step_m), 17, y - 5);
+}
