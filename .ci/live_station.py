@@ -49,7 +49,7 @@ class Station:
 
     def __init__(self, headland: Path, folder: Path, port: int | None = None) -> None:
         self.headland, self.folder, self.port = headland, folder, port or free_port()
-        self.heard: list[tuple[str, Any]] = []
+        self.heard: dict[str, list[Any]] = {}
         self._client = mqtt.Client(CallbackAPIVersion.VERSION2)
         self._client.on_connect = lambda client, *_: client.subscribe(ROOT + "#")
         self._client.on_message = self._hear
@@ -82,14 +82,16 @@ class Station:
 
     def _hear(self, _client: Any, _data: Any, message: mqtt.MQTTMessage) -> None:
         if message.payload:
-            self.heard.append((message.topic.removeprefix(ROOT), cbor2.loads(message.payload)))
+            self.said(message.topic.removeprefix(ROOT)).append(cbor2.loads(message.payload))
 
     def said(self, topic: str) -> list[Any]:
-        return [payload for on, payload in list(self.heard) if on == topic]
+        """The payloads of a topic, as a list that goes on growing."""
+        return self.heard.setdefault(topic, [])
 
     def alarms(self) -> dict[str, str]:
         """A text for each code that was raised as more than information."""
-        alarms = (it for topic, it in list(self.heard) if topic.startswith("alarm/"))
+        topics = (topic for topic in list(self.heard) if topic.startswith("alarm/"))
+        alarms = (alarm for topic in topics for alarm in self.said(topic))
         return {it["code"]: it["text"] for it in alarms if it["active"] and it["severity"] != "info"}
 
     def is_completed(self) -> bool:
@@ -105,4 +107,4 @@ class Station:
             is_over = time.monotonic() > deadline or self._up.poll() is not None
             if is_over:
                 raise Failure(f"waited in vain for {what}; {self.alarms()}\n{self.log()[-2000:]}")
-            time.sleep(0.1)
+            time.sleep(0.05)

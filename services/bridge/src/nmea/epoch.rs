@@ -17,6 +17,9 @@ const DAY_MS: i64 = 86_400_000;
 /// The longest wait for the rest of an epoch: three sentences at 9600 baud.
 const GRACE_MS: i64 = 250;
 
+/// Positions under one stamp that come closer together than this are gpsd's drafts of one.
+const BURST_MS: i64 = 150;
+
 /// A sentence up to this far behind was overtaken on its way. Further back, the clock was set.
 const LATE_MS: i64 = 3_000;
 
@@ -130,7 +133,7 @@ impl Epochs {
         };
         match (stamp_ms - open_ms + DAY_MS / 2).rem_euclid(DAY_MS) - DAY_MS / 2 {
             // Some phones give several positions under one whole second.
-            0 if before.is_some_and(|it| it.position != reading.position) => waited_ms,
+            0 if waited_ms >= BURST_MS && before.is_some_and(|it| it.position != reading.position) => waited_ms,
             ahead_ms @ 1.. => (ahead_ms - open.spent_ms).max(1),
             // A GST may trail the position that it is about.
             ahead_ms if !is_position && (-LATE_MS..0).contains(&ahead_ms) => 0,

@@ -1,0 +1,146 @@
+"""The real receivers' logs give their listed facts, from the file and through the live bridge.
+
+usage: check_nmea.py HEADLAND SHARED
+"""
+
+import bisect
+import csv
+import json
+import os
+import pty
+import re
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import tty
+from collections import Counter
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
+from typing import Any
+
+import pyproj
+from judging import conclude
+from live_station import PATIENCE_S, Failure, Station, free_port, require
+
+QUALITIES = {"1": "single", "2": "dgps", "4": "rtk-fixed", "5": "rtk-float"}
+EARTH = pyproj.Geod(ellps="WGS84")
+MISSION = """name = "NMEA"
+[[vehicles]]
+id = "t1"
+link = "{link}"
+start = {{ lat = {first_lat}, lon = {first_lon} }}
+"""
+
+# The stream is cut anywhere, and waits for the bridge once it is so many fixes ahead.
+CHUNK_BYTES = 701
+AHEAD_FIXES = 40
+
+Facts = dict[str, str]
+Send = Callable[[bytes], object]
+# A link's address, and what gives the way to send once the station is up.
+Line = tuple[str, Callable[[], Send]]
+
+
+@contextmanager
+def tcp() -> Iterator[Line]:
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        server.settimeout(PATIENCE_S)
+        yield f"nmea+tcp://127.0.0.1:{server.getsockname()[1]}", lambda: server.accept()[0].sendall
+
+
+@contextmanager
+def udp() -> Iterator[Line]:
+    port = free_port(socket.SOCK_DGRAM)
+    with socket.socket(type=socket.SOCK_DGRAM) as sender:
+        sender.connect(("127.0.0.1", port))
+        yield f"nmea+udp://127.0.0.1:{port}", lambda: sender.send
+
+
+@contextmanager
+def serial() -> Iterator[Line]:
+    ours, theirs = pty.openpty()
+    tty.setraw(theirs)
+    with open(ours, "wb", buffering=0) as line, open(theirs, "rb"):
+        yield f"nmea+serial://{os.ttyname(theirs)}?baud=115200", lambda: line.write
+
+
+def compare(facts: Facts, fixes: int, qualities: Any, ends: list[Any], range_m: float) -> None:
+    require(fixes == int(facts["valid_fixes"]), f"{fixes} fixes")
+    listed = (pair.split(":") for pair in facts["fix_qualities"].split())
+    expected = {QUALITIES[quality]: int(count) for quality, count in listed if quality != "0"}
+    require(qualities == expected, f"qualities {qualities}")
+    for name, end in zip(("first", "last"), ends, strict=True):
+        is_same = all(abs(end[key] - float(facts[f"{name}_{key}"])) < 1e-8 for key in ("lat", "lon"))
+        require(is_same, f"the {name} fix is {end}")
+    listed_m = float(facts["max_distance_from_first_m"])
+    require(abs(range_m - listed_m) <= 0.06 + 1e-5 * listed_m, f"it ranges {range_m} m")
+
+
+def from_the_file(headland: Path, log: Path, facts: Facts) -> None:
+    ran = subprocess.run([headland, "inspect", log, "--json"], capture_output=True, check=False)
+    require(ran.returncode == 0, ran.stderr.decode())
+    track = json.loads(ran.stdout)
+    require(track["kind"] == "track", f"it is a {track['kind']}")
+    ends, range_m = [track["first"], track["last"]], track["max_distance_from_first_m"]
+    compare(facts, track["fixes"], track["qualities"], ends, range_m)
+    require(track["skipped"] >= int(facts["bad_checksums"]), f"{track['skipped']} skipped")
+
+
+def streamed(
+    headland: Path, log: Path, facts: Facts, line: Callable[[], AbstractContextManager[Line]]
+) -> None:
+    data = log.read_bytes()
+    fix_ends = [it.end() for it in re.finditer(rb"\$..GGA(,[^,]+){5},[1-9]", data)]
+    with tempfile.TemporaryDirectory() as folder, line() as (link, connect):
+        (Path(folder) / "mission.toml").write_text(MISSION.format(link=link, **facts))
+        with Station(headland, Path(folder)) as station:
+            reports = station.said("vehicle/t1/telemetry")
+            readiness = station.said("vehicle/t1/readiness")
+            station.wait("the link", lambda: len(readiness) > 1)
+            send, sent = connect(), 0
+
+            def has_caught_up() -> bool:
+                return bisect.bisect(fix_ends, sent) <= len(reports) + AHEAD_FIXES
+
+            for sent in range(0, len(data), CHUNK_BYTES):
+                station.wait("the bridge to catch up", has_caught_up)
+                send(data[sent : sent + CHUNK_BYTES])
+                time.sleep(0.001)
+            station.wait("every fix", lambda: len(reports) >= len(fix_ends))
+            told = len(readiness)
+            station.wait("the count of garbage", lambda: len(readiness) > told + 1)
+    first = reports[0]
+    ranges_m = (EARTH.inv(first["lon"], first["lat"], it["lon"], it["lat"])[2] for it in reports)
+    qualities = Counter(report["fix"] for report in reports)
+    compare(facts, len(reports), qualities, [first, reports[-1]], max(ranges_m))
+    garbage = readiness[-1]["garbage"]
+    require(garbage >= int(facts["bad_checksums"]), f"{garbage} pieces of garbage")
+
+
+def check(headland: Path, folder: Path, index: int, facts: Facts) -> list[str]:
+    log, line = folder / Path(facts["path"]).name, [tcp, udp, serial][index % 3]
+    try:
+        from_the_file(headland, log, facts)
+        streamed(headland, log, facts, line)
+    except Failure as failure:
+        return [f"{log.name}: {failure}"]
+    print(f"{log.name}: {facts['valid_fixes']} fixes, from the file and over {line.__name__}")
+    return []
+
+
+def main(headland: Path, folder: Path) -> None:
+    with (folder / "facts.tsv").open(newline="") as table:
+        logs = list(csv.DictReader(table, delimiter="\t"))
+    with ThreadPoolExecutor(4) as pool:
+        runs = [pool.submit(check, headland, folder, *entry) for entry in enumerate(logs)]
+    conclude([it for run in runs for it in run.result()] if logs else ["no log was found"])
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
+    main(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve() / "data/nmea")
