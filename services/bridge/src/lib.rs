@@ -18,6 +18,7 @@ mod service;
 mod vda5050;
 mod wire;
 
+pub use crate::mavlink::{Tlog, TlogFix, read_tlog};
 pub use adapter::{Adapter, Event, TICK_MS, finding};
 pub use context::Context;
 pub use nmea::NmeaLog;

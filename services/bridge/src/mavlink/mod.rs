@@ -1,8 +1,15 @@
 //! mavlink
 
+mod frame;
+mod heard;
+mod item;
+mod motion;
+mod tlog;
+
 use headland_link::mavlink::Options;
 use headland_protocol::Finding;
 use headland_service::Instant;
+pub use tlog::{Tlog, TlogFix, read_tlog};
 
 use crate::{Adapter, Context, Event};
 
