@@ -43,6 +43,29 @@ fn a_pause_passes_through_the_states_of_a_unit() {
 }
 
 #[test]
+fn a_return_or_a_landing_is_a_stop_that_says_so_and_the_last_one_counts() {
+    use RequestAction::{Abort, Land, Pause, Resume, Return, Stop};
+    let mut farm = under_way();
+    for (action, stop) in [
+        (Return, Some(Command::RETURN)),
+        (Resume, None),
+        (Stop, Some("operator")),
+        (Land, Some(Command::LAND)),
+        (Pause, Some(Command::LAND)),
+        (Return, Some(Command::RETURN)),
+        (Stop, Some("operator")),
+        (Abort, Some("mission-aborted")),
+        (Land, Some(Command::LAND)),
+    ] {
+        farm.ask(action, None);
+        farm.run(3.0);
+        let command = farm.commands("t1").last().unwrap().1.clone();
+        assert_eq!((command.action == Action::Stop).then_some(&*command.reason), stop);
+        assert_eq!(farm.is_moving("t1"), stop.is_none(), "after {action:?}");
+    }
+}
+
+#[test]
 fn commands_come_twice_a_second_with_a_growing_seq_and_a_lease_on_the_vehicles_clock() {
     let mut farm = under_way();
     let Action::Go(go) = farm.commands("t1").last().unwrap().1.action.clone() else { panic!() };

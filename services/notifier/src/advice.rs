@@ -73,6 +73,7 @@ fn about_driving(code: &str) -> Option<&'static str> {
              mode and its link."
         }
         code::ROUTE_REJECTED => "Check its mode, and that it has room for a route of this length.",
+        code::HALTED_ON_BOARD => "Find out who or what halted it, and that nobody is near it.",
         code::VEHICLE_REBOOTED => "Check its power supply, and that it is where the map shows it.",
         _ => return None,
     })

@@ -99,8 +99,12 @@ impl Control {
         });
     }
 
-    /// Latches a hold that the operator has asked for.
+    /// Latches a hold that the operator has asked for. Of `stop`, `return` and `land`, the last
+    /// counts.
     pub fn hold(&mut self, id: Id, cause: Cause) {
+        if cause.stops() {
+            self.kept.latches.retain(|latch| !latch.cause.recalls());
+        }
         self.kept.latch(id, cause);
         self.end_creep();
     }
@@ -224,13 +228,18 @@ impl Control {
         if !member.vehicle.is_commanded() {
             return reasons;
         }
+        // First, so that it is the command's reason: a vehicle must come down whatever else holds it.
+        reasons.extend(self.kept.recall().map(|latch| Reason::Latched(latch, None)));
         if mission.status.phase.is_over() && at.is_real {
-            return vec![Reason::Over(mission.status.phase)];
+            reasons.push(Reason::Over(mission.status.phase));
+            return reasons;
         }
         if mission.is_retired(self.index) {
-            return vec![Reason::Retired];
+            reasons.push(Reason::Retired);
+            return reasons;
         }
-        reasons.extend(self.kept.latches.iter().map(|latch| match &latch.cause {
+        let latches = self.kept.latches.iter().filter(|latch| !latch.cause.recalls());
+        reasons.extend(latches.map(|latch| match &latch.cause {
             Cause::Alarm(code) => Reason::Latched(latch, self.remedies.stop(code)),
             _ => Reason::Latched(latch, None),
         }));

@@ -1,7 +1,7 @@
 //! Every reason that there can be for a vehicle not to drive.
 
 use headland_fleet::Member;
-use headland_protocol::{Hold, Phase, UnitState, VehicleState, Wait, WaitCause, code};
+use headland_protocol::{Command, Hold, Phase, UnitState, VehicleState, Wait, WaitCause, code};
 
 use crate::memory::{Cause, Latch};
 use crate::remedy::Remedy;
@@ -53,6 +53,8 @@ impl<'a> Reason<'a> {
             Self::Retired => "retired",
             Self::Latched(latch, _) => match &latch.cause {
                 Cause::OperatorPause | Cause::OperatorStop => "operator",
+                Cause::OperatorReturn => Command::RETURN,
+                Cause::OperatorLand => Command::LAND,
                 Cause::Alarm(code) => code,
                 Cause::Shutdown(_) => "shutdown",
                 Cause::Inherited => "stopped-before",
@@ -91,6 +93,8 @@ impl<'a> Reason<'a> {
             Self::Latched(latch, None) => match &latch.cause {
                 Cause::OperatorPause => "paused by the operator".into(),
                 Cause::OperatorStop => "stopped by the operator".into(),
+                Cause::OperatorReturn => "stopped by the operator, to return if it flies".into(),
+                Cause::OperatorLand => "stopped by the operator, to land if it flies".into(),
                 Cause::Alarm(code) => format!("stopped for {code}, which has cleared; send resume"),
                 Cause::Shutdown(_) => "stopped at the last shutdown; send resume".into(),
                 Cause::Inherited => "found stopped after a restart; send resume".into(),

@@ -19,7 +19,7 @@ pub(crate) struct Memory {
 }
 
 impl Stored for Memory {
-    const VERSION: u32 = 1;
+    const VERSION: u32 = 2;
 }
 
 impl Memory {
@@ -65,12 +65,19 @@ pub(crate) enum Cause {
     Inherited,
     /// A person has taken it over. Only `hand-back` lifts this.
     TakenOver,
+    OperatorReturn,
+    OperatorLand,
 }
 
 impl Cause {
     /// Whether it makes the command `stop` rather than `pause`.
     pub fn stops(&self) -> bool {
         !matches!(self, Self::OperatorPause | Self::TakenOver)
+    }
+
+    /// Whether it brings a vehicle down from the air.
+    pub fn recalls(&self) -> bool {
+        matches!(self, Self::OperatorReturn | Self::OperatorLand)
     }
 }
 
@@ -79,6 +86,11 @@ impl Kept {
     pub fn latch(&mut self, id: Id, cause: Cause) {
         self.latches.retain(|latch| latch.cause != cause);
         self.latches.push(Latch { id, cause });
+    }
+
+    /// The operator's `return` or `land`, if one stands.
+    pub fn recall(&self) -> Option<&Latch> {
+        self.latches.iter().find(|latch| latch.cause.recalls())
     }
 }
 
@@ -91,6 +103,14 @@ mod tests {
         let text = include_str!("../tests/stored/recovery-1.json");
         let memory = Memory::from_text(text).unwrap();
         assert_eq!(memory.vehicles.values().next().unwrap().latches.len(), 5);
+        assert_eq!(memory.to_text(), text.trim_end().replace("version\":1", "version\":2"));
+    }
+
+    #[test]
+    fn the_second_stored_version_keeps_a_return_and_a_landing() {
+        let text = include_str!("../tests/stored/recovery-2.json");
+        let memory = Memory::from_text(text).unwrap();
+        assert_eq!(memory.vehicles.values().filter_map(Kept::recall).count(), 2);
         assert_eq!(memory.to_text(), text.trim_end());
     }
 }

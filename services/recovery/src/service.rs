@@ -7,6 +7,7 @@ use headland_protocol::{Action, Alarm, Filter, Id, Message, Phase, Request, Requ
 use headland_service::{Boot, Every, Input, Instant, Outbox, Random, Service, StateError};
 
 use crate::control::{Control, SEQ_RESERVE, Situation};
+use crate::hold::Reason;
 use crate::memory::{Cause, Kept, Memory};
 use crate::needs::Needs;
 use crate::strategy::Step;
@@ -161,9 +162,9 @@ impl Recovery {
     }
 
     fn obey(&mut self, now: Instant, request: &Request, out: &mut Outbox) {
-        use RequestAction::{Creep, HandBack, Pause, Resume, Stop, TakeOver};
+        use RequestAction::{Creep, HandBack, Land, Pause, Resume, Return, Stop, TakeOver};
         let Some(mission) = self.fleet.mission() else {
-            if matches!(request.action, Pause | Stop | TakeOver)
+            if matches!(request.action, Pause | Stop | TakeOver | Return | Land)
                 && self.early_requests.len() < MAX_EARLY_REQUESTS
             {
                 self.early_requests.push(request.clone());
@@ -185,6 +186,8 @@ impl Recovery {
             match request.action {
                 Pause => control.hold(id.clone(), Cause::OperatorPause),
                 Stop => control.hold(id.clone(), Cause::OperatorStop),
+                Return => control.hold(id.clone(), Cause::OperatorReturn),
+                Land => control.hold(id.clone(), Cause::OperatorLand),
                 TakeOver => control.hold(id.clone(), Cause::TakenOver),
                 HandBack => control.hand_back(),
                 Resume => control.resume(request.lifts.as_deref()),
@@ -244,7 +247,8 @@ impl Recovery {
             }
             let is_stopped = control.kept.latches.iter().any(|it| it.cause.stops());
             let action = if is_stopped { Action::Stop } else { Action::Pause };
-            control.send(now, member, action, "shutdown".into(), out);
+            let recall = control.kept.recall().map(|latch| Reason::Latched(latch, None).word());
+            control.send(now, member, action, recall.unwrap_or("shutdown").into(), out);
         }
         self.is_unsaved = true;
     }

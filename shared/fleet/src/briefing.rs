@@ -57,7 +57,9 @@ impl Briefing {
                 None => None,
                 Some((id, Ok(route))) => {
                     let kinks = Kinks::of(&route, vehicle.turn_radius_m);
-                    Some(Course { id, route: Arc::new(route), kinks })
+                    let points = sent.iter().flat_map(|sent| &sent.points);
+                    let heights_m = points.filter_map(|it| Some((it.along_m, it.alt_m?))).collect();
+                    Some(Course { id, route: Arc::new(route), kinks, heights_m })
                 }
                 Some((_, Err(cause))) => {
                     self.routes.remove(&vehicle.id);

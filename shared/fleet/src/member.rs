@@ -35,6 +35,8 @@ pub struct Course {
     pub route: Arc<Route>,
     /// Where the vehicle cannot help leaving it.
     pub kinks: Kinks,
+    /// The `along_m` and `alt_m` of each point that has a height; empty on the ground.
+    pub heights_m: Arc<[(f64, f64)]>,
 }
 
 /// The newest report of a vehicle, and what follows from it.

@@ -16,6 +16,8 @@ pub struct Options {
     pub items: Option<u16>,
     /// How many positions a second to ask for.
     pub rate_hz: u8,
+    /// How high above its take-off a multicopter flies, where its route does not say.
+    pub alt_m: Option<u16>,
     /// What a `stop` means.
     pub on_stop: OnStop,
     /// What switches the implement. Without it, whatever is usual for the autopilot.
@@ -60,6 +62,7 @@ impl Options {
             gcs: query.number("gcs", 1..=255)?.unwrap_or(255),
             items: query.number("items", 16..=u16::MAX)?,
             rate_hz: query.number("rate_hz", 1..=20)?.unwrap_or(10),
+            alt_m: query.number("alt_m", 1..=500)?,
             on_stop: query.choice("on_stop", &stops)?.unwrap_or(OnStop::Hold),
             switch: query.choice("switch", &switches)?,
         };

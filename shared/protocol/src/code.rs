@@ -45,6 +45,8 @@ pub const COMMAND_IGNORED: &str = "command-ignored";
 pub const ROUTE_REJECTED: &str = "route-rejected";
 /// A vehicle behind a bridge has restarted, and may have forgotten where it was.
 pub const VEHICLE_REBOOTED: &str = "vehicle-rebooted";
+/// A pilot or its own failsafe has halted a vehicle behind a bridge.
+pub const HALTED_ON_BOARD: &str = "halted-on-board";
 /// A bridge cannot open or keep a link.
 pub const LINK_FAILED: &str = "link-failed";
 /// The mission service has not taken up a mission that it was offered.

@@ -15,7 +15,8 @@ pub struct Command {
     /// What to do.
     #[serde(flatten)]
     pub action: Action,
-    /// Why, in a word.
+    /// Why, in a word. With `stop`, `operator-return` and `operator-land` ask a vehicle that flies
+    /// to do so. Any other vehicle just stops.
     pub reason: String,
     /// When this grows, the vehicle is to restart its controller and its implement.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -23,6 +24,13 @@ pub struct Command {
     /// The nozzle pressure, against the nominal one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pressure_pct: Option<f64>,
+}
+
+impl Command {
+    /// The `reason` of a `stop` that asks a vehicle in the air to go back to where it took off.
+    pub const RETURN: &str = "operator-return";
+    /// The `reason` of a `stop` that asks it to land where it is.
+    pub const LAND: &str = "operator-land";
 }
 
 /// The `action` of a command, with the keys that go with it.

@@ -86,6 +86,10 @@ pub enum RequestAction {
     TakeOver,
     /// Return it to the mission.
     HandBack,
+    /// Stop until resumed; a vehicle that flies goes back to where it took off.
+    Return,
+    /// Stop until resumed; a vehicle that flies lands where it is.
+    Land,
 }
 
 /// A planned mission, for the mission service to take up unless one is running.

@@ -57,6 +57,10 @@ enum Action {
     Resume,
     /// Stop until resumed
     Stop,
+    /// Stop, and if it flies, go back to where it took off
+    Return,
+    /// Stop, and if it flies, land where it is
+    Land,
     /// Let a vehicle crawl away from one that it is very close to, or back to its route
     Creep,
     /// Take a vehicle out of the mission for good
@@ -127,6 +131,8 @@ impl Action {
             Self::Pause => RequestAction::Pause,
             Self::Resume => RequestAction::Resume,
             Self::Stop => RequestAction::Stop,
+            Self::Return => RequestAction::Return,
+            Self::Land => RequestAction::Land,
             Self::Creep => RequestAction::Creep,
             Self::Retire => RequestAction::Retire,
             Self::Abort => RequestAction::Abort,
@@ -189,9 +195,12 @@ async fn send(mut client: Client, site: &Site, mut request: Request) -> Result<O
         }
         _ => {}
     }
-    use RequestAction::{Creep, HandBack, Pause, Resume, Stop, TakeOver};
+    use RequestAction::{Creep, HandBack, Land, Pause, Resume, Return, Stop, TakeOver};
     if overview.plan.is_some()
-        && matches!(request.action, Pause | Stop | Resume | Creep | TakeOver | HandBack)
+        && matches!(
+            request.action,
+            Pause | Stop | Return | Land | Resume | Creep | TakeOver | HandBack
+        )
         && rows(&overview, &request).all(|(_, row)| row.unit.is_none())
     {
         let cause = "Recovery does not answer, so the request has had no effect, and is not kept.";

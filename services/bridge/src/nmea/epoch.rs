@@ -133,7 +133,11 @@ impl Epochs {
         };
         match (stamp_ms - open_ms + DAY_MS / 2).rem_euclid(DAY_MS) - DAY_MS / 2 {
             // Some phones give several positions under one whole second.
-            0 if waited_ms >= BURST_MS && before.is_some_and(|it| it.position != reading.position) => waited_ms,
+            0 if waited_ms >= BURST_MS
+                && before.is_some_and(|it| it.position != reading.position) =>
+            {
+                waited_ms
+            }
             ahead_ms @ 1.. => (ahead_ms - open.spent_ms).max(1),
             // A GST may trail the position that it is about.
             ahead_ms if !is_position && (-LATE_MS..0).contains(&ahead_ms) => 0,

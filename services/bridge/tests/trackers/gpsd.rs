@@ -27,7 +27,8 @@ fn the_reports_of_one_epoch_become_one_and_a_cut_line_is_garbage() {
     let mut bench = Bench::new(vehicle("gpsd://127.0.0.1"), None);
     bench.bytes("{\"class\":\"VERSION\",\"release\":\"3.22\"}\r\n{\"class\":\"SKY\",\"satel\r\n");
     for second in 0..3 {
-        tpv(&mut bench, "/dev/a", second, 40.300001); tpv(&mut bench, "/dev/a", second, 40.3);
+        tpv(&mut bench, "/dev/a", second, 40.300001);
+        tpv(&mut bench, "/dev/a", second, 40.3);
         bench.bytes("{\"class\":\"ATT\",\"device\":\"/dev/a\",\"heading\":50.0}\r\n");
         bench.bytes("{\"class\":\"GST\",\"device\":\"/dev/a\",\"lat\":0.03,\"lon\":0.04}\r\n");
         bench.wait_ms(1000);

@@ -47,13 +47,13 @@ impl Case<'_> {
         let is_taken_over = unit.holds.iter().any(|hold| hold.reason == TAKEN_OVER);
         let has_obeyed = match self.request.action {
             Start | Resume | Creep => return self.sets_off(unit),
-            Pause | Stop | Retire | Abort
+            Pause | Stop | Return | Land | Retire | Abort
                 if unit.state == Manual && (seen.is_manual() || !stands) =>
             {
                 return Answer::Unable("a person is driving it".into());
             }
             Pause => stands && [PausedByOperator, Stopped, Finished, Manual].contains(&unit.state),
-            Stop => stands && [Stopped, Finished, Manual].contains(&unit.state),
+            Stop | Return | Land => stands && [Stopped, Finished, Manual].contains(&unit.state),
             Retire => stands && self.mission.is_retired(self.index),
             Abort => stands && self.mission.status.phase.is_over(),
             TakeOver => is_taken_over && (stands || seen.is_manual()),
