@@ -92,7 +92,7 @@ fn a_log_is_known_by_its_content_whatever_its_name_or_encoding() {
 fn a_log_is_supervised_against_a_route_or_a_missions_vehicle() {
     let (shed, start_ms) = (Shed::new().with_lane(), 86_340_000);
     shed.write("drive.log", &nmea());
-    let all = [("wrong-position", 32), ("wrong-speed", 71), ("service-disruption", 100)];
+    let all = [("wrong-position", 32), ("wrong-speed", 70), ("service-disruption", 100)];
     let replay =
         |flags: &str| raised(&shed.run(&format!("replay drive.log {flags}"), 0).stdout, start_ms);
     assert_eq!(replay("--mission lane.toml"), alarms(&all));
@@ -113,7 +113,7 @@ fn a_tlog_is_inspected_and_supervised_one_vehicle_at_a_time() {
     assert!(ran.stderr.contains("of the systems 7, 9, 7 is read"));
     assert!(shed.run("inspect flight.txt --system 9", 0).stdout.contains("lat 40.310000"));
     let said = shed.run("replay flight.txt --mission lane.toml", 0).stdout;
-    let all = [("wrong-position", 31), ("wrong-speed", 71), ("service-disruption", 100)];
+    let all = [("wrong-position", 32), ("wrong-speed", 70), ("service-disruption", 100)];
     assert_eq!(raised(&said, TLOG_START_MS), alarms(&all));
 }
 

@@ -17,7 +17,8 @@ use crate::cli::Common;
 #[derive(Debug, clap::Args)]
 pub struct Replay {
     /// A recording (.mcap), a folder of them, an NMEA log or a .tlog
-    log: PathBuf,
+    #[arg(value_name = "LOG")]
+    file: PathBuf,
     /// For a vehicle's log: the route that it should have driven
     #[arg(long, value_name = "FILE", conflicts_with = "mission")]
     route: Option<PathBuf>,
@@ -42,7 +43,7 @@ impl Replay {
     pub fn run(self, common: &Common) -> Result<Outcome> {
         common.begin(&())?;
         self.override_limits(&mut Limits::default())?;
-        let log = if is_mcap(&self.log) { None } else { Log::read(&self.log)? };
+        let log = if is_mcap(&self.file) { None } else { Log::read(&self.file)? };
         match log {
             Some(log) => track::replay(&self, log)?,
             None => recording::replay(&self)?,

@@ -19,8 +19,8 @@ const BREAK: Duration = Duration::from_secs(3600);
 const LINK: &str = "link";
 
 pub fn replay(asked: &super::Replay) -> Result<()> {
-    let path = asked.log.display();
-    let found = headland_recording::find(&asked.log)?;
+    let path = asked.file.display();
+    let found = headland_recording::find(&asked.file)?;
     let is_for_a_log = asked.route.is_some() || asked.vehicle.is_some();
     ensure!(
         !is_for_a_log,
@@ -33,7 +33,7 @@ pub fn replay(asked: &super::Replay) -> Result<()> {
     if let Some(wanted) = asked.mission.as_ref().map(|id| id.to_string_lossy()) {
         missions.retain(|mission| mission.id.to_string().starts_with(&*wanted));
         ensure!(missions.len() == 1, "{path}: --mission must name one of {listed}");
-    } else if asked.log.is_dir() && missions.len() > 1 {
+    } else if asked.file.is_dir() && missions.len() > 1 {
         note(format_args!("Replaying the first of {listed}; --mission names another"));
         missions.truncate(1);
     }
@@ -46,7 +46,7 @@ pub fn replay(asked: &super::Replay) -> Result<()> {
 }
 
 fn run(asked: &super::Replay, mission: &Recorded, journals: &mut Journals) -> Result<()> {
-    let (path, site) = (asked.log.display(), &mission.site);
+    let (path, site) = (asked.file.display(), &mission.site);
     let Journals { recorded, recomputed } = journals;
     let mut judges = Judges::new();
     let (mut running, mut printed, mut has_plan) = (None, Ok(()), false);

@@ -33,7 +33,7 @@ const LONGEST_GAP_MS: i64 = 3_600_000;
 const LATEST_MS: i64 = 1 << 43;
 
 pub fn replay(asked: &super::Replay, mut log: Log) -> Result<()> {
-    let path = asked.log.display();
+    let path = asked.file.display();
     let (mut plan, route) = match (&asked.route, &asked.mission) {
         (Some(route), _) => of_route(asked, route, &log)?,
         (_, Some(mission)) => of_mission(asked, mission)?,
@@ -126,7 +126,7 @@ fn reports(
         Some(Protocol::Mavlink(options)) => (Antenna::default(), options.system),
         _ => (Antenna::default(), None),
     };
-    log.select(&asked.log, asked.system.or(system))?;
+    log.select(&asked.file, asked.system.or(system))?;
     Ok(log.reports(vehicle, antenna, frame.to_heading(route.to_route(&frame)?.pose_at(0.0))))
 }
 
