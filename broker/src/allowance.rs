@@ -85,6 +85,12 @@ impl Allowances {
                     subscriptions: scaled(|it| it.subscriptions),
                 }
             }
+            // A state of VDA 5050 is JSON, and lists every node and action of its order.
+            Role::Robot(_) => Allowance {
+                bytes_per_s: self.vehicle.bytes_per_s.saturating_mul(8),
+                packet_bytes: self.vehicle.packet_bytes.saturating_mul(8),
+                ..self.vehicle
+            },
             Role::AllVehicles => self.gateway,
             Role::Observer | Role::Operator => self.person,
             Role::Service(_) => self.service,

@@ -95,7 +95,9 @@ impl Account {
         }
         sleep(wait).await;
         // Positions that queue in a socket grow old, and would still be taken for new.
-        let is_vehicle = |user: &User| matches!(user.role, Role::Vehicles(_) | Role::AllVehicles);
+        let is_vehicle = |user: &User| {
+            matches!(user.role, Role::Vehicles(_) | Role::AllVehicles | Role::Robot(_))
+        };
         if held_for > self.flood_timeout && self.user().is_some_and(is_vehicle) {
             return Err(Ending::TooFast);
         }

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use headland_protocol::{Filter, Site, Topic};
 
-use crate::Role;
 use crate::role::SERVICES;
+use crate::{Role, robot};
 
 /// Where `{id}` stands in `headland/v1/{site}/vehicle/{id}/...`.
 const VEHICLE_LEVEL: usize = 4;
@@ -22,12 +22,14 @@ pub struct Rights {
 impl Rights {
     /// Those of a role at a site.
     pub fn new(site: &Site, role: &Role) -> Self {
-        let whole = |filters: Vec<String>| filters.iter().map(|it| site.path(it)).collect();
+        let whole = |filters: Vec<String>| Vec::from_iter(filters.iter().map(|it| site.path(it)));
         let vehicles = match role {
             Role::Vehicles(ids) => Some(ids.iter().map(ToString::to_string).collect()),
             _ => None,
         };
-        Self { reads: whole(role.reads()), writes: whole(role.writes()), vehicles }
+        let (reads, writes) = robot::filters(site, role);
+        let (reads, writes) = ([whole(role.reads()), reads], [whole(role.writes()), writes]);
+        Self { reads: reads.concat(), writes: writes.concat(), vehicles }
     }
 
     /// Whether it may publish on a topic, by a last will too.
@@ -37,7 +39,8 @@ impl Rights {
 
     /// Whether it may publish, and have the broker keep the message for later subscribers.
     pub fn may_retain(&self, topic: &str) -> bool {
-        self.may_publish(topic) && parse(topic).is_some_and(|topic| topic.is_retained())
+        let is_retained = parse(topic).map_or(robot::is_retained(topic), |it| it.is_retained());
+        self.may_publish(topic) && is_retained
     }
 
     /// Whether it may read a topic; or, given a filter, any of the topics that match.

@@ -11,6 +11,8 @@ use headland_protocol::Filter::{
 use headland_protocol::{Name, VehicleId};
 use serde::{Deserialize, Serialize};
 
+use crate::Robot;
+
 /// What each built-in service publishes, besides its health, its handover and `mission/resend`.
 pub(crate) const SERVICES: [(&str, &[Filter]); 14] = [
     ("aggregator", &[UnitAlarms, FleetAlarms]),
@@ -37,6 +39,8 @@ pub enum Role {
     Vehicles(BTreeSet<VehicleId>),
     /// The same, for every vehicle of the site.
     AllVehicles,
+    /// A VDA 5050 robot: it reads its own orders and says its own state.
+    Robot(Robot),
     /// Reads the site, and publishes nothing.
     Observer,
     /// Reads the site, sends requests and offers missions.
@@ -66,6 +70,7 @@ impl Role {
     pub(crate) fn reads(&self) -> Vec<String> {
         match self {
             Self::Vehicles(_) | Self::AllVehicles => texts(&[Routes, Commands, Status]),
+            Self::Robot(_) => Vec::new(),
             Self::Observer | Self::Operator | Self::Service(_) => texts(&[Everything]),
         }
     }
@@ -74,7 +79,7 @@ impl Role {
     pub(crate) fn writes(&self) -> Vec<String> {
         match self {
             Self::Vehicles(_) | Self::AllVehicles => texts(&[Telemetry, Faults]),
-            Self::Observer => Vec::new(),
+            Self::Robot(_) | Self::Observer => Vec::new(),
             Self::Operator => texts(&[Requests, Offers]),
             Self::Service(name) => {
                 let mut writes = match SERVICES.iter().find(|(it, _)| *it == name.as_str()) {
@@ -102,6 +107,7 @@ impl fmt::Display for Role {
                 _ => write!(f, "gateway for {} vehicles", ids.len()),
             },
             Self::AllVehicles => f.write_str("gateway for all vehicles"),
+            Self::Robot(robot) => write!(f, "robot {robot}"),
             Self::Observer => f.write_str("observer"),
             Self::Operator => f.write_str("operator"),
             Self::Service(name) => write!(f, "service {name}"),

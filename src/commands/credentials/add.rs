@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, bail, ensure};
-use headland_access::{Editor, Folder, Role, user_name};
+use anyhow::{Context, Result, bail, ensure};
+use headland_access::{Editor, Folder, Robot, Role, user_name};
 use headland_protocol::{Name, Site, VehicleId};
 
 use super::place;
@@ -21,6 +21,9 @@ pub struct Add {
     /// For a gateway: it speaks for every vehicle of the site
     #[arg(long, conflicts_with = "vehicle")]
     all: bool,
+    /// For a robot: the two names in its VDA 5050 topics
+    #[arg(long, value_name = "MANUFACTURER/SERIAL")]
+    serial: Option<Robot>,
     /// Where to write its login [default: clients/NAME in the folder]; may be repeated
     #[arg(long, value_name = "DIR")]
     out: Vec<PathBuf>,
@@ -32,6 +35,8 @@ enum Kind {
     Vehicle,
     /// The same, for several vehicles or all
     Gateway,
+    /// Speaks VDA 5050 on its own topics
+    Robot,
     /// Reads everything, and sends requests
     Operator,
     /// Only reads
@@ -65,6 +70,7 @@ impl Add {
             self.role == Kind::Gateway || !names_vehicles,
             "--vehicle and --all need a gateway"
         );
+        ensure!(self.role == Kind::Robot || self.serial.is_none(), "--serial needs a robot");
         Ok(match self.role {
             Kind::Vehicle => Role::vehicle(self.name.as_str().parse()?),
             Kind::Gateway if self.all => Role::AllVehicles,
@@ -72,6 +78,9 @@ impl Add {
                 Role::Vehicles(self.vehicle.iter().cloned().collect())
             }
             Kind::Gateway => bail!("name the gateway's vehicles with --vehicle, or give --all"),
+            Kind::Robot => {
+                Role::Robot(self.serial.clone().context("give --serial MANUFACTURER/SERIAL")?)
+            }
             Kind::Operator => Role::Operator,
             Kind::Observer => Role::Observer,
             Kind::Service => {

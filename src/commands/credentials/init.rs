@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
-use headland_access::{Editor, Folder, Role, user_name};
-use headland_protocol::{Link, Name, Site, VehicleId};
+use anyhow::{Context, Result, anyhow, ensure};
+use headland_access::{Editor, Folder, Robot, Role, user_name};
+use headland_link::{Address, Endpoint, Protocol};
+use headland_protocol::{Link, Name, Site, Vehicle, VehicleId};
 
 use crate::commands::{load, note, plan, say};
 
@@ -17,7 +18,8 @@ pub struct Init {
     /// A vehicle that needs a login; may be repeated, or take commas
     #[arg(long, value_name = "ID", value_delimiter = ',')]
     vehicle: Vec<VehicleId>,
-    /// A mission file, each of whose vehicles with link = "mqtt" needs one
+    /// A mission file, each of whose vehicles needs one if its link is "mqtt", or is vda5050 with the
+    /// bridge as its user
     #[arg(long, value_name = "FILE")]
     mission: Option<PathBuf>,
     /// Write a user's login there, and not to clients/USER; may be repeated, for one user too. A
@@ -34,7 +36,7 @@ fn user_and_folder(text: &str) -> Result<(Name, PathBuf)> {
 
 impl Init {
     pub fn run(self, folder: &Folder, site: &Site) -> Result<()> {
-        let mut roles = self.roles()?;
+        let mut roles = self.roles(site)?;
         let mut editor = Editor::open_or_begin(folder)?;
         for (name, _) in &self.out {
             let known = editor.users().get(&user_name(site, name)).map(|user| user.role.clone());
@@ -69,18 +71,21 @@ impl Init {
         Ok(())
     }
 
-    fn roles(&self) -> Result<BTreeMap<Name, Role>> {
+    fn roles(&self, site: &Site) -> Result<BTreeMap<Name, Role>> {
         let mut roles =
             BTreeMap::from_iter(Role::services().map(|name| (name.clone(), Role::Service(name))));
         roles.insert(Name::fixed("operator"), Role::Operator);
         roles.insert(Name::fixed("observer"), Role::Observer);
-        let mut vehicles = self.vehicle.clone();
+        let mut vehicles =
+            Vec::from_iter(self.vehicle.iter().map(|id| (id.clone(), Role::vehicle(id.clone()))));
         if let Some(mission) = &self.mission {
-            let all = plan(&load(mission)?, 0)?.plan.vehicles;
-            vehicles.extend(all.into_iter().filter(|it| it.link == Link::Mqtt).map(|it| it.id));
+            for vehicle in plan(&load(mission)?, 0)?.plan.vehicles {
+                let role = role_of(&vehicle, site);
+                let role = role.with_context(|| format!("vehicle \"{}\"", vehicle.id))?;
+                vehicles.extend(role.map(|role| (vehicle.id, role)));
+            }
         }
-        for id in vehicles {
-            let role = Role::vehicle(id.clone());
+        for (id, role) in vehicles {
             ensure!(
                 *roles.entry(id.as_str().parse()?).or_insert_with(|| role.clone()) == role,
                 "the vehicle {id} has the name of another user; give it a login with `headland \
@@ -89,4 +94,26 @@ impl Init {
         }
         Ok(roles)
     }
+}
+
+/// Nothing for a vehicle that does not come to the station's broker.
+fn role_of(vehicle: &Vehicle, site: &Site) -> Result<Option<Role>> {
+    let address: Address = match &vehicle.link {
+        Link::Sim => return Ok(None),
+        Link::Mqtt => return Ok(Some(Role::vehicle(vehicle.id.clone()))),
+        Link::Bridge(text) => text.parse()?,
+    };
+    let Address { endpoint: Endpoint::Broker(_, entry), protocol: Protocol::Vda5050(robot) } =
+        address
+    else {
+        return Ok(None);
+    };
+    if entry.user != Some(user_name(site, &Name::fixed("bridge"))) {
+        return Ok(None);
+    }
+    let prefixes = Robot::prefixes(site);
+    let allowed = prefixes.join(" or ");
+    ensure!(prefixes.contains(&robot.prefix), "on this broker, its prefix must be {allowed}");
+    let names = format!("{}/{}", robot.manufacturer, robot.serial);
+    Ok(Some(Role::Robot(names.parse().map_err(|cause: String| anyhow!(cause))?)))
 }

@@ -2,6 +2,8 @@
 
 #![allow(clippy::unwrap_used, reason = "this is all test code")]
 
+mod robots;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -134,6 +136,7 @@ fn version_1_is_read_and_its_hashes_are_those_of_mosquitto_passwd() {
             "observer farm observer",
             "operator farm operator",
             "pair farm gateway for t1, t2",
+            "r1 farm robot acme/r1",
         ];
         assert_eq!(Vec::from_iter(told), expected);
         assert!(users.check("pair", "sample").is_some() && users.check("pair", "Sample").is_none());
