@@ -8,11 +8,13 @@
 //! [`Sockets`] opens real ones, and a test may give the service its own.
 
 mod adapter;
+mod claim;
 mod context;
 mod link;
 mod mavlink;
 mod nmea;
 mod orders;
+mod outage;
 mod seat;
 mod service;
 mod vda5050;

@@ -2,17 +2,21 @@
 
 use headland_fleet::Fleet;
 use headland_link::{Endpoint, Protocol};
-use headland_protocol::{Finding, Message, Readiness, Severity, Verdict, code};
-use headland_service::{Bell, Boot, Input, Instant, Outbox, Random};
+use headland_protocol::{Message, Readiness, Severity, Verdict, code};
+use headland_service::{Bell, Boot, Duration, Input, Instant, Outbox, Random, Share};
 use rand::{RngExt, SeedableRng};
 
+use crate::claim::{Claim, Company};
 use crate::context::Book;
-use crate::seat::{LINK, Seat};
+use crate::outage::{LINK, Outage, judge};
+use crate::seat::Seat;
 use crate::{Adapter, Context, Event, Incoming, Opener, Role, Wire, finding};
 use crate::{mavlink, nmea, vda5050};
 
-/// A wire may be down for so long before the operator is told. Its vehicles' silence stops them.
-const GRACE_S: f64 = 2.0;
+/// Among replicas, one commands nothing over a link until another's claim has had time to come:
+/// after opening it, and after its own first claim.
+const HEARING: Duration = Duration::from_millis(1200);
+const ANSWER: Duration = Duration::from_millis(500);
 
 /// So much is taken from one wire at a time, lest a flood keep commands and other links waiting.
 const BATCH: usize = 64;
@@ -22,36 +26,47 @@ pub(crate) struct Desk {
     pub role: Role,
     pub fleet: Fleet,
     pub book: Book,
-    pub bell: Bell,
-    pub random: Random,
-    pub opener: Box<dyn Opener>,
+    pub share: Share,
+    pub company: Company,
+    bell: Bell,
+    random: Random,
+    opener: Box<dyn Opener>,
 }
 
 impl Desk {
     pub fn new(boot: &mut Boot, role: Role, opener: Box<dyn Opener>) -> Self {
-        let (book, bell, random) = (Book::new(boot), boot.bell.clone(), boot.random());
-        Self { role, fleet: Fleet::with_routes(), book, bell, random, opener }
+        let (book, bell, mut random) = (Book::new(boot), boot.bell.clone(), boot.random());
+        let (share, company) = (Share::default(), Company::new(random.random()));
+        Self { role, fleet: Fleet::with_routes(), book, share, company, bell, random, opener }
     }
 }
 
 struct Open {
     adapter: Box<dyn Adapter>,
     wire: Box<dyn Wire>,
-    /// Since when the wire has been down, and why.
-    outage: Option<(Instant, String)>,
+    outage: Option<Outage>,
     garbage: u64,
+    /// While it hears a vehicle there, or has dialled out.
+    claim: Option<Claim>,
+    has_claimed: bool,
+    commands_from: Instant,
 }
 
 pub(crate) struct Link {
     pub seats: Vec<Seat>,
+    /// Whether the next review should not wait for its time.
+    pub has_news: bool,
     endpoint: Endpoint,
+    /// What the replicas' shares are drawn by.
+    key: String,
     protocols: Vec<Protocol>,
     open: Option<Open>,
 }
 
 impl Link {
-    pub fn new(endpoint: Endpoint) -> Self {
-        Self { seats: Vec::new(), endpoint, protocols: Vec::new(), open: None }
+    pub fn new(endpoint: Endpoint, lane: usize) -> Self {
+        let key = format!("{endpoint} {lane}");
+        Self { seats: Vec::new(), has_news: false, endpoint, key, protocols: vec![], open: None }
     }
 
     pub fn add(&mut self, seat: Seat, protocol: Protocol) {
@@ -59,11 +74,31 @@ impl Link {
         self.protocols.push(protocol);
     }
 
-    pub fn open(&mut self, desk: &mut Desk) {
-        if self.open.is_none() {
+    /// Opens it or closes it, so that one replica at most serves it. Any of them could dial out, so
+    /// their shares decide; a port or a device is for whichever hears a vehicle there.
+    pub fn settle(&mut self, now: Instant, desk: &mut Desk, out: &mut Outbox) {
+        let dials_out = self.endpoint.dials_out();
+        let own = self.open.as_ref().and_then(|open| open.claim.as_ref());
+        let mut rivals = self.seats.iter().filter_map(|seat| seat.rivals.claim(now));
+        if rivals.any(|rival| own.is_none_or(|own| rival < own)) {
+            return self.abandon(now, desk, out);
+        }
+        if desk.company.is_cut_off(now) || dials_out && !desk.share.holds(&self.key) {
+            return self.close(now, desk, out);
+        }
+        let open = self.open.get_or_insert_with(|| {
             let adapter = adapter(&self.protocols, Random::seed_from_u64(desk.random.random()));
             let wire = desk.opener.open(&self.endpoint, adapter.filters(), desk.bell.clone());
-            self.open = Some(Open { adapter, wire, outage: None, garbage: 0 });
+            let (outage, claim, commands_from) = (None, None, now + HEARING);
+            Open { adapter, wire, outage, garbage: 0, claim, has_claimed: false, commands_from }
+        });
+        if !dials_out && !self.seats.iter().any(|seat| seat.is_heard(now)) {
+            open.claim = None;
+        } else if open.claim.is_none() {
+            (open.claim, self.has_news) = (Some(desk.company.claim(now)), desk.company.has_peers);
+            if !std::mem::replace(&mut open.has_claimed, true) {
+                open.commands_from = open.commands_from.max(now + ANSWER);
+            }
         }
     }
 
@@ -72,11 +107,16 @@ impl Link {
         self.abandon(now, desk, out);
     }
 
-    /// Closes it without a word.
+    /// Closes it without a word to its vehicles.
     pub fn abandon(&mut self, now: Instant, desk: &mut Desk, out: &mut Outbox) {
-        if self.open.take().is_some() {
-            let is_seated = |id: &_| self.seats.iter().any(|seat| seat.vehicle.id == *id);
-            desk.book.clear_where(now, |(id, _)| is_seated(id), out);
+        let Some(Open { claim, garbage, .. }) = self.open.take() else { return };
+        let is_seated = |id: &_| self.seats.iter().any(|seat| seat.vehicle.id == *id);
+        desk.book.clear_where(now, |(id, _)| is_seated(id), out);
+        let Some(release) = claim.and(desk.company.finding(None)) else { return };
+        let link = finding(LINK, Verdict::Pending, "it passes to another bridge".into(), None);
+        let readiness = Readiness { findings: vec![link, release], garbage };
+        for seat in &self.seats {
+            out.publish(Message::Readiness(seat.vehicle.id.clone(), readiness.clone()));
         }
     }
 
@@ -89,18 +129,22 @@ impl Link {
         for _ in 0..BATCH {
             let Some(open) = &mut self.open else { return };
             let Some(incoming) = open.wire.receive() else { return };
+            if matches!(incoming, Incoming::Bytes(..) | Incoming::Message { .. }) {
+                open.outage = None;
+            }
             let event = match &incoming {
                 Incoming::Up => {
                     tracing::info!("{} is open", self.endpoint);
-                    open.outage = None;
+                    open.outage.iter_mut().for_each(|outage| outage.reopened = Some(now));
                     continue;
                 }
                 Incoming::Down(cause) => {
-                    let since = open.outage.take().map(|(since, _)| since).unwrap_or_else(|| {
+                    let before = open.outage.take().filter(|outage| !outage.is_over(now));
+                    let since = before.map(|outage| outage.since).unwrap_or_else(|| {
                         tracing::warn!("{}: {cause}; trying again", self.endpoint);
                         now
                     });
-                    open.outage = Some((since, cause.clone()));
+                    open.outage = Some(Outage { since, cause: cause.clone(), reopened: None });
                     continue;
                 }
                 Incoming::Opened(peer) => Event::Opened(*peer),
@@ -115,21 +159,23 @@ impl Link {
         desk.bell.ring();
     }
 
-    /// Says how each vehicle stands. Of one that no replica hears, the link's holder speaks.
-    pub fn review(&mut self, now: Instant, is_holder: bool, desk: &mut Desk, out: &mut Outbox) {
-        let (endpoint, outage) = match &self.open {
-            Some(open) => (self.endpoint.clone(), open.outage.clone()),
-            None => return,
-        };
-        let failure = outage.filter(|(since, _)| now.since_s(*since) >= GRACE_S);
-        let failure = failure.map(|(_, cause)| format!("{endpoint}: {cause}"));
+    /// Says how each vehicle stands. A port that another replica has open is no failure.
+    pub fn review(&mut self, now: Instant, desk: &mut Desk, out: &mut Outbox) {
+        self.has_news = false;
+        let Some(open) = &mut self.open else { return };
+        open.outage.take_if(|outage| outage.is_over(now));
+        let (endpoint, is_down) = (self.endpoint.clone(), open.outage.is_some());
+        let failure = open.outage.as_ref().and_then(|outage| outage.failure(now, &endpoint));
+        let is_ours = open.claim.is_some();
+        let standing = desk.company.finding(open.claim.as_ref()).filter(|_| is_ours || !is_down);
         self.with(now, desk, out, |adapter, cx| {
             for index in 0..cx.seats.len() {
                 let seat = &cx.seats[index];
-                let speaks = seat.is_heard(now) || is_holder && !seat.is_heard_elsewhere(now);
+                let speaks = is_ours || !is_down || !seat.rivals.have_it_open(now);
                 if speaks {
                     let mut findings = vec![judge(now, &endpoint, failure.as_deref(), seat)];
                     findings.extend(adapter.findings(now, index, cx));
+                    findings.extend(standing.clone());
                     let readiness = Readiness { findings, garbage: *cx.garbage };
                     cx.out.publish(Message::Readiness(seat.vehicle.id.clone(), readiness));
                 }
@@ -150,9 +196,10 @@ impl Link {
     ) {
         let Some((open, mission)) = self.open.as_mut().zip(desk.fleet.mission()) else { return };
         let mut reports = Vec::new();
+        let is_open_to_claims = desk.company.has_peers && now < open.commands_from;
         let mut cx = Context {
             now,
-            role: desk.role,
+            role: if is_open_to_claims { Role::Check } else { desk.role },
             mission,
             seats: &mut self.seats,
             wire: &mut *open.wire,
@@ -183,25 +230,4 @@ fn adapter(protocols: &[Protocol], random: Random) -> Box<dyn Adapter> {
         Some(Protocol::Vda5050(_)) => vda5050::adapter(robots, random),
         Some(Protocol::Mavlink(_)) | None => mavlink::adapter(autopilots),
     }
-}
-
-fn judge(now: Instant, endpoint: &Endpoint, failure: Option<&str>, seat: &Seat) -> Finding {
-    let remedy = match (endpoint, failure) {
-        (Endpoint::UdpIn(_) | Endpoint::TcpIn(_), Some(_)) => {
-            "close the program that has this port, or give the link another"
-        }
-        (Endpoint::UdpIn(_) | Endpoint::TcpIn(_), None) => {
-            "have the vehicle send to this port; to hear other machines, listen on 0.0.0.0"
-        }
-        (Endpoint::Serial { .. }, Some(_)) => "plug the device in, and let this user open it",
-        (Endpoint::Serial { .. }, None) => "switch the vehicle on, and match ?baud= to its port",
-        _ => "switch the vehicle on, and check the link's address",
-    };
-    let (verdict, text) = match (failure, seat.silence_s(now)) {
-        (Some(failure), _) => (Verdict::Fail, failure.to_owned()),
-        _ if seat.is_heard(now) => (Verdict::Pass, format!("heard on {endpoint}")),
-        (_, Some(for_s)) => (Verdict::Pending, format!("silent on {endpoint} for {for_s:.0} s")),
-        (_, None) => (Verdict::Pending, format!("no position has come on {endpoint}")),
-    };
-    finding(LINK, verdict, text, (verdict != Verdict::Pass).then(|| remedy.to_owned()))
 }

@@ -8,11 +8,18 @@ use headland_link::{Address, Endpoint};
 use headland_protocol::{
     self as protocol, Filter, Id, Limits, Message, ServiceId, Topic, VehicleId,
 };
-use headland_service::{Blueprint, Every, Input, Instant, Outbox, Service, Share, Sharing};
+use headland_service::{Blueprint, Every, Input, Instant, Outbox, Service, Sharing};
 
+use crate::claim::BRIDGE;
 use crate::link::{Desk, Link};
 use crate::seat::Seat;
 use crate::{Event, Opener, TICK_MS};
+
+/// The robots on one broker get a connection each, up to so many, for replicas to divide them by.
+const LANES: usize = 32;
+
+/// An endpoint, and which of the connections to it.
+type Lane = (Endpoint, usize);
 
 /// What a bridge is there for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,13 +35,12 @@ pub fn blueprint<O: Opener + 'static>(
     role: Role,
     opener: impl Fn() -> O + Send + Sync + 'static,
 ) -> Blueprint {
-    Blueprint::new(ServiceId::only("bridge"), move |boot| {
+    Blueprint::new(ServiceId::only(BRIDGE), move |boot| {
         Ok(Bridge {
             links: BTreeMap::new(),
             desk: Desk::new(boot, role, Box::new(opener())),
             places: BTreeMap::new(),
             setting: None,
-            share: Share::default(),
             tick: Every::millis(TICK_MS),
             review: Every::millis(1000),
         })
@@ -44,21 +50,20 @@ pub fn blueprint<O: Opener + 'static>(
 
 struct Bridge {
     /// Before the desk, so that wires are dropped before their opener.
-    links: BTreeMap<Endpoint, Link>,
+    links: BTreeMap<Lane, Link>,
     desk: Desk,
     /// Each bridged vehicle's link and seat.
-    places: BTreeMap<VehicleId, (Endpoint, usize)>,
+    places: BTreeMap<VehicleId, (Lane, usize)>,
     /// All that a link depends on beside its own vehicles.
     setting: Option<(Id, LatLon, Limits)>,
-    share: Share,
     tick: Every,
     review: Every,
 }
 
 impl Service for Bridge {
     fn subscriptions(&self) -> Vec<Filter> {
-        let more = [Filter::Commands, Filter::Units, Filter::Progress, Filter::Readiness];
-        self.desk.fleet.subscriptions(more)
+        use Filter::{Commands, Health, Progress, Readiness, Units};
+        self.desk.fleet.subscriptions([Commands, Units, Progress, Readiness, Health])
     }
 
     fn handle(&mut self, now: Instant, input: Input<'_>, out: &mut Outbox) {
@@ -72,11 +77,12 @@ impl Service for Bridge {
             }
             Input::Deadline => self.keep_time(now, out),
             Input::Share(share) => {
-                self.share = share.clone();
-                self.take_up_share(now, out);
+                self.desk.share = share.clone();
+                self.settle(now, out);
             }
             Input::Shutdown => {
                 self.links.values_mut().for_each(|link| link.close(now, &mut self.desk, out));
+                self.links.clear();
             }
             _ => {}
         }
@@ -95,40 +101,35 @@ impl Bridge {
         let (plan, mut links) = (&mission.plan, links_of(mission, out));
         let setting = Some((plan.mission.clone(), plan.origin, plan.limits));
         let is_same_setting = std::mem::replace(&mut self.setting, setting.clone()) == setting;
-        for (endpoint, mut old) in std::mem::take(&mut self.links) {
+        for (lane, mut old) in std::mem::take(&mut self.links) {
             let vehicles = |link: &Link| {
                 Vec::from_iter(link.seats.iter().map(|seat| (seat.member, seat.vehicle.clone())))
             };
-            match links.get_mut(&endpoint) {
+            match links.get_mut(&lane) {
                 Some(new) if is_same_setting && vehicles(new) == vehicles(&old) => *new = old,
                 _ => old.abandon(now, &mut self.desk, out),
             }
         }
         self.places.clear();
-        for (endpoint, link) in &links {
+        for (lane, link) in &links {
             let ids = link.seats.iter().map(|seat| seat.vehicle.id.clone());
-            self.places.extend(ids.zip((0..).map(|seat| (endpoint.clone(), seat))));
+            self.places.extend(ids.zip((0..).map(|seat| (lane.clone(), seat))));
         }
         self.links = links;
-        self.take_up_share(now, out);
+        self.settle(now, out);
     }
 
-    /// A port or a device belongs to whichever replica can open it, so each tries.
-    fn take_up_share(&mut self, now: Instant, out: &mut Outbox) {
-        for (endpoint, link) in &mut self.links {
-            match !endpoint.dials_out() || self.share.holds(&endpoint.to_string()) {
-                true => link.open(&mut self.desk),
-                false => link.close(now, &mut self.desk, out),
-            }
-        }
+    fn settle(&mut self, now: Instant, out: &mut Outbox) {
+        self.links.values_mut().for_each(|link| link.settle(now, &mut self.desk, out));
     }
 
     fn hear(&mut self, now: Instant, message: &Message, out: &mut Outbox) {
+        self.desk.company.hear(now, message);
         let topic = message.topic();
-        let Some((endpoint, index)) = topic.vehicle().and_then(|id| self.places.get(id)) else {
+        let Some((lane, index)) = topic.vehicle().and_then(|id| self.places.get(id)) else {
             return;
         };
-        let Some(link) = self.links.get_mut(endpoint) else { return };
+        let Some(link) = self.links.get_mut(lane) else { return };
         let seat = &mut link.seats[*index];
         match message {
             Message::Command(_, command) => {
@@ -136,7 +137,9 @@ impl Bridge {
                 link.tell(now, Event::Order(*index), &mut self.desk, out);
             }
             Message::Unit(_, unit) => seat.orders.hear_unit(unit),
-            Message::Readiness(_, readiness) => seat.hear_readiness(now, readiness),
+            Message::Readiness(_, readiness) => {
+                link.has_news |= seat.rivals.hear(now, readiness, &self.desk.company);
+            }
             Message::Progress(_, progress)
                 if seat.vehicle.route.as_ref() == Some(&progress.route) =>
             {
@@ -154,18 +157,19 @@ impl Bridge {
             return;
         }
         let is_review_due = self.review.is_due(now);
-        for (endpoint, link) in &mut self.links {
+        for link in self.links.values_mut() {
+            link.settle(now, &mut self.desk, out);
             link.listen(now, &mut self.desk, out);
             link.tell(now, Event::Tick, &mut self.desk, out);
-            if is_review_due {
-                link.review(now, self.share.holds(&endpoint.to_string()), &mut self.desk, out);
+            if is_review_due || link.has_news {
+                link.review(now, &mut self.desk, out);
             }
         }
     }
 }
 
 /// The mission file refuses bad addresses, but a plan may come from any program.
-fn links_of(mission: &Mission, out: &mut Outbox) -> BTreeMap<Endpoint, Link> {
+fn links_of(mission: &Mission, out: &mut Outbox) -> BTreeMap<Lane, Link> {
     let mut links = BTreeMap::new();
     let mut taken: Vec<Address> = Vec::new();
     for (member, vehicle) in mission.plan.vehicles.iter().enumerate() {
@@ -176,7 +180,10 @@ fn links_of(mission: &Mission, out: &mut Outbox) -> BTreeMap<Endpoint, Link> {
         match address {
             Ok(address) => {
                 let Address { endpoint, protocol } = address.clone();
-                let link = links.entry(endpoint.clone()).or_insert_with(|| Link::new(endpoint));
+                let lane =
+                    if matches!(endpoint, Endpoint::Broker(..)) { member % LANES } else { 0 };
+                let link = links.entry((endpoint.clone(), lane));
+                let link = link.or_insert_with(|| Link::new(endpoint, lane));
                 link.add(Seat::new(vehicle.clone(), member), protocol);
                 taken.push(address);
             }

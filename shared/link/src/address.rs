@@ -5,11 +5,12 @@ use std::str::FromStr;
 use headland_protocol::Obeys;
 
 use crate::query::{chosen, unescaped};
-use crate::{Endpoint, Error, HostPort, Login, Query, mavlink, nmea, vda5050};
+use crate::{Endpoint, Entry, Error, HostPort, Query, mavlink, nmea, vda5050};
 
 const MAX_BYTES: usize = 1000;
 const GPSD_PORT: u16 = 2947;
 const MQTT_PORT: u16 = 1883;
+const MQTTS_PORT: u16 = 8883;
 
 /// How to reach one vehicle.
 #[derive(Debug, Clone, PartialEq)]
@@ -70,14 +71,13 @@ enum Scheme {
     Vda5050,
 }
 
-const SCHEMES: [(&str, Scheme); 12] = [
+const SCHEMES: [(&str, Scheme); 11] = [
     ("mavlink+udp", Scheme::Mavlink(Transport::Network(Endpoint::UdpIn))),
     ("mavlink+udpout", Scheme::Mavlink(Transport::Network(Endpoint::UdpOut))),
     ("mavlink+tcp", Scheme::Mavlink(Transport::Network(Endpoint::TcpOut))),
     ("mavlink+tcpin", Scheme::Mavlink(Transport::Network(Endpoint::TcpIn))),
     ("mavlink+serial", Scheme::Mavlink(Transport::Serial)),
     ("nmea+udp", Scheme::Nmea(Transport::Network(Endpoint::UdpIn))),
-    ("nmea+udpout", Scheme::Nmea(Transport::Network(Endpoint::UdpOut))),
     ("nmea+tcp", Scheme::Nmea(Transport::Network(Endpoint::TcpOut))),
     ("nmea+tcpin", Scheme::Nmea(Transport::Network(Endpoint::TcpIn))),
     ("nmea+serial", Scheme::Nmea(Transport::Serial)),
@@ -95,6 +95,9 @@ impl FromStr for Address {
         let example = "an address looks like \"mavlink+udp://0.0.0.0:14550\"";
         let (scheme, rest) = text.trim().split_once("://").ok_or(Error::new(example))?;
         let (place, query) = rest.split_once('?').unwrap_or((rest, ""));
+        if place.split('/').next().is_some_and(|host| host.contains('@')) {
+            return Err(Error::new("an address is published, so it holds no login before an @"));
+        }
         let scheme = chosen("kind of link", &scheme.to_lowercase(), &SCHEMES)?;
         let mut query = Query::parse(query)?;
         let address = scheme.read(place, &mut query)?;
@@ -120,7 +123,7 @@ impl Scheme {
                 (endpoint, Protocol::Nmea(nmea::Options::gpsd(&unescaped(path)?, query)?))
             }
             Self::Vda5050 => (
-                Endpoint::Broker(HostPort::parse(host, Some(MQTT_PORT))?, login(query)?),
+                broker(host, query)?,
                 Protocol::Vda5050(vda5050::Options::read(&unescaped(path)?, query)?),
             ),
         };
@@ -143,9 +146,11 @@ impl Transport {
     }
 }
 
-fn login(query: &mut Query) -> Result<Option<Login>, Error> {
-    match (query.text("user"), query.text("password_file")) {
-        (None, Some(_)) => Err(Error::new("password_file needs a user")),
-        (user, password_file) => Ok(user.map(|user| Login { user, password_file })),
+fn broker(host: &str, query: &mut Query) -> Result<Endpoint, Error> {
+    let [user, password_file, ca] = ["user", "password_file", "ca"].map(|key| query.text(key));
+    if user.is_none() && password_file.is_some() {
+        return Err(Error::new("password_file needs a user"));
     }
+    let at = HostPort::parse(host, Some(if ca.is_some() { MQTTS_PORT } else { MQTT_PORT }))?;
+    Ok(Endpoint::Broker(at, Entry { user, password_file, ca }))
 }

@@ -55,13 +55,15 @@ impl fmt::Display for HostPort {
     }
 }
 
-/// Who the bridge is on a vehicles' broker. Addresses are published, so they hold no password.
+/// How the bridge gets into a vehicles' broker. Addresses are published, so they hold no password.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Login {
-    /// The user's name.
-    pub user: String,
-    /// A file on the bridge's machine, whose first line is the password.
+pub struct Entry {
+    /// The user's name, if it logs in.
+    pub user: Option<String>,
+    /// A file on the bridge's machine, whose one line is the password.
     pub password_file: Option<String>,
+    /// A file there with the authorities to trust. With it, the connection has TLS.
+    pub ca: Option<String>,
 }
 
 /// What the bridge opens, once for all the vehicles that name it.
@@ -83,7 +85,7 @@ pub enum Endpoint {
         baud: u32,
     },
     /// It is a client of this MQTT broker.
-    Broker(HostPort, Option<Login>),
+    Broker(HostPort, Entry),
 }
 
 impl Endpoint {

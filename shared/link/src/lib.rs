@@ -12,7 +12,7 @@ mod query;
 pub mod vda5050;
 
 pub use address::{Address, Protocol};
-pub use endpoint::{Endpoint, HostPort, Login};
+pub use endpoint::{Endpoint, Entry, HostPort};
 pub use query::Query;
 
 /// What is wrong with an address.

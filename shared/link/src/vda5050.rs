@@ -79,9 +79,14 @@ impl Options {
         })
     }
 
+    /// What all its topics begin with.
+    pub fn root(&self) -> String {
+        format!("{}/{}/{}", self.prefix, self.manufacturer, self.serial)
+    }
+
     /// One of its topics, such as `order`.
     pub fn topic(&self, name: &str) -> String {
-        format!("{}/{}/{}/{name}", self.prefix, self.manufacturer, self.serial)
+        format!("{}/{name}", self.root())
     }
 
     /// Why two vehicles with these options cannot share a broker.

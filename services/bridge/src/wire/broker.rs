@@ -4,10 +4,11 @@ use std::hash::{BuildHasher, RandomState};
 use std::io;
 use std::time::Duration;
 
-use headland_link::{HostPort, Login};
+use headland_access::{Password, client_config, read_certificates, read_password};
+use headland_link::{Entry, HostPort};
 use rumqttc::{
     AsyncClient, Event, EventLoop, MqttOptions, NetworkOptions, Packet, QoS, SubscribeFilter,
-    SubscribeReasonCode,
+    SubscribeReasonCode, TlsConfiguration, Transport,
 };
 use tokio::sync::mpsc::Receiver;
 
@@ -21,12 +22,12 @@ const QUEUE: usize = 256;
 /// One connection. A new one each time, since `rumqttc` would send what the old one had queued.
 pub async fn join(
     at: &HostPort,
-    login: Option<&Login>,
+    entry: &Entry,
     filters: &[String],
     teller: &Teller,
     to_send: &mut Receiver<Outgoing>,
 ) -> io::Result<()> {
-    let (client, mut events) = AsyncClient::new(options(at, login)?, QUEUE);
+    let (client, mut events) = AsyncClient::new(options(at, entry)?, QUEUE);
     let mut network = NetworkOptions::new();
     network.set_tcp_nodelay(true);
     events.set_network_options(network);
@@ -54,17 +55,23 @@ pub async fn join(
     outcome
 }
 
-fn options(at: &HostPort, login: Option<&Login>) -> io::Result<MqttOptions> {
+fn options(at: &HostPort, entry: &Entry) -> io::Result<MqttOptions> {
     let id = format!("headland-{:012x}", RandomState::new().hash_one(at.port) >> 16);
-    let mut options = MqttOptions::new(id, &at.host, at.port);
+    // An IPv6 address is dialled in brackets, and stands in a certificate without.
+    let is_bare = entry.ca.is_some() || !at.host.contains(':');
+    let host = if is_bare { at.host.clone() } else { format!("[{}]", at.host) };
+    let mut options = MqttOptions::new(id, host, at.port);
     options.set_clean_session(true).set_keep_alive(KEEP_ALIVE);
     options.set_max_packet_size(MAX_PACKET_BYTES, MAX_PACKET_BYTES);
-    if let Some(Login { user, password_file }) = login {
-        let read = |path: &String| {
-            std::fs::read_to_string(path).map_err(|it| io::Error::other(format!("{path}: {it}")))
-        };
-        let text = password_file.as_ref().map(read).transpose()?.unwrap_or_default();
-        options.set_credentials(user, text.lines().next().unwrap_or_default());
+    if let Some(user) = &entry.user {
+        let password = entry.password_file.as_ref().map(|path| read_password(path.as_ref()));
+        let password = password.transpose().map_err(io::Error::other)?;
+        options.set_credentials(user, password.as_ref().map_or("", Password::reveal));
+    }
+    if let Some(path) = &entry.ca {
+        let tls = read_certificates(path.as_ref()).and_then(client_config);
+        let tls = TlsConfiguration::Rustls(tls.map_err(io::Error::other)?);
+        options.set_transport(Transport::Tls(tls));
     }
     Ok(options)
 }
@@ -79,7 +86,7 @@ async fn read(events: &mut EventLoop, teller: &Teller) -> io::Result<()> {
             Event::Incoming(Packet::SubAck(ack))
                 if ack.return_codes.contains(&SubscribeReasonCode::Failure) =>
             {
-                return Err(io::Error::other("it refuses a subscription"));
+                return Err(io::Error::other("it does not let this user read the robot's topics"));
             }
             Event::Outgoing(rumqttc::Outgoing::Disconnect) => return Ok(()),
             _ => {}

@@ -98,9 +98,7 @@ async fn keep_open(
             Endpoint::TcpIn(at) => stream::listen(at, teller, to_send).await,
             Endpoint::TcpOut(at) => stream::dial(at, teller, to_send).await,
             Endpoint::Serial { path, baud } => stream::serial(path, *baud, teller, to_send).await,
-            Endpoint::Broker(at, login) => {
-                broker::join(at, login.as_ref(), filters, teller, to_send).await
-            }
+            Endpoint::Broker(at, entry) => broker::join(at, entry, filters, teller, to_send).await,
         };
         let Err(cause) = served else { return };
         teller.tell(Incoming::Down(cause.to_string())).await;

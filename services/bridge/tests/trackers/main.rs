@@ -6,6 +6,7 @@ mod addresses;
 mod bench;
 mod gpsd;
 mod orders;
+mod outages;
 mod receivers;
 mod robot;
 mod troubles;

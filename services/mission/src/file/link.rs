@@ -3,7 +3,7 @@
 use headland_link::Address;
 use headland_protocol::{Link, Obeys, Vehicle, VehicleId, VehicleKind};
 
-use super::table::Table;
+use super::table::{Table, suggestion};
 use crate::Error;
 use crate::error::quoted;
 
@@ -27,8 +27,11 @@ impl Links {
                 address.obeys()
             }
             None => {
-                let link = table.choice("link", &[("sim", Link::Sim), ("mqtt", Link::Mqtt)])?;
-                vehicle.link = link.unwrap_or(Link::Sim);
+                vehicle.link = match table.text("link")? {
+                    None | Some("sim") => Link::Sim,
+                    Some("mqtt") => Link::Mqtt,
+                    Some(word) => return Err(table.error("link", unknown(word))),
+                };
                 Obeys::Authority
             }
         };
@@ -53,4 +56,10 @@ impl Links {
         self.0.push((id.clone(), address.clone()));
         Ok(())
     }
+}
+
+fn unknown(word: &str) -> String {
+    let hint = suggestion(word, &["sim", "mqtt"]);
+    let more = ", or an address such as \"nmea+udp://0.0.0.0:10110\"";
+    format!("unknown link {}; {hint}{}", quoted(word), if hint.ends_with('?') { "" } else { more })
 }
