@@ -77,7 +77,7 @@ fn is_in_the_field(previous: &Previous) -> bool {
     previous.phase() == Phase::Running && !is_simulated(previous.planned())
 }
 
-fn previous(store: &Store) -> Result<Option<Previous>> {
+pub fn previous(store: &Store) -> Result<Option<Previous>> {
     let previous = store.read(&ServiceId::only("mission"))?.map(|text| Previous::read(&text));
     previous.transpose().map_err(|cause| anyhow!("{}: {cause}; --fresh begins anew", file(store)))
 }
