@@ -11,14 +11,13 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
 from pathlib import Path
 
 import jsonschema
 from judging import conclude
-from live_station import Failure, Station, free_port, require, write_route
+from live_station import Failure, Station, free_port, require, running, write_route
 from mock_robot import Robot
 
 # 10 m east, a quarter circle to the left, and 6 m north.
@@ -49,15 +48,6 @@ def prepare(folder: Path, port: int, options: str = "") -> str:
     write_route(folder / "r1.geojson", ROUTE)
     (folder / "mission.toml").write_text(MISSION.format(port=port, options=options))
     return f"mqtt://127.0.0.1:{port}"
-
-
-@contextmanager
-def running(folder: Path, *command: str) -> Iterator[None]:
-    with subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL) as process:
-        try:
-            yield
-        finally:
-            process.terminate()
 
 
 def drives_past(station: Station, robot: Robot, along_m: float) -> None:
@@ -156,6 +146,30 @@ def seldom_and_rebooted(headland: Path, folder: Path) -> Robot:
     return robot
 
 
+def bridges_come_and_go(headland: Path, folder: Path) -> Robot:
+    """2.1 with the bridge in processes of its own: a second joins, and the first is killed."""
+    port = free_port()
+    broker = prepare(folder, port)
+    bridge = [str(headland), "service", "bridge", "--broker", broker]
+    with (
+        Station(headland, folder, port, "--without", "bridge") as station,
+        Robot(broker) as robot,
+        running(folder, *bridge) as first,
+    ):
+        drives_past(station, robot, 3)
+        with running(folder, *bridge):
+            readiness = station.said("vehicle/r1/readiness")
+            station.wait("a claim", lambda: "has served it" in str(readiness[-1]))
+            drives_past(station, robot, 10)
+            first.kill()
+            finish(station, robot, may_raise=set())
+    orders = [message for topic, message in robot.heard if topic == "order"]
+    require(len({it["orderId"] for it in orders}) == 1, "its order was not carried on with")
+    updates = [it["orderUpdateId"] for it in orders]
+    require(updates == sorted(updates), f"its updates came out of turn: {updates}")
+    return robot
+
+
 def invalid(robot: Robot, schemas: Path) -> list[str]:
     """The robot's own messages are judged too, to show that it speaks the version it stands for."""
     problems, formats = [], jsonschema.FormatChecker(["date-time"])
@@ -185,6 +199,7 @@ if __name__ == "__main__":
     if len(sys.argv) != 3:
         sys.exit(__doc__)
     cases = [paused_and_stopped, lossy_with_a_login, station_killed, seldom_and_rebooted]
+    cases.append(bridges_come_and_go)
     paths = [Path(argument).resolve() for argument in sys.argv[1:]]
     with ProcessPoolExecutor(len(cases)) as pool:
         runs = [pool.submit(run, case, paths[0], paths[1]) for case in cases]

@@ -6,7 +6,8 @@ import socket
 import subprocess
 import time
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
 
@@ -44,10 +45,20 @@ def write_route(path: Path, points: Iterable[tuple[float, float]]) -> None:
     path.write_text(json.dumps({"type": "LineString", "coordinates": line}))
 
 
+@contextmanager
+def running(folder: Path, *command: str) -> Iterator[subprocess.Popen[bytes]]:
+    with subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+
+
 class Station:
     """Runs `mission.toml` of a folder."""
 
-    def __init__(self, headland: Path, folder: Path, port: int | None = None) -> None:
+    def __init__(self, headland: Path, folder: Path, port: int | None = None, *flags: str) -> None:
+        self._flags = flags
         self.headland, self.folder, self.port = headland, folder, port or free_port()
         self.heard: dict[str, list[Any]] = {}
         self._client = mqtt.Client(CallbackAPIVersion.VERSION2)
@@ -68,7 +79,7 @@ class Station:
         self._up.wait()
 
     def start(self) -> None:
-        places = ["--listen", f"127.0.0.1:{self.port}", "--console", "127.0.0.1:0"]
+        places = ["--listen", f"127.0.0.1:{self.port}", "--console", "127.0.0.1:0", *self._flags]
         with (self.folder / "up.log").open("a") as log:
             command = [str(self.headland), "up", "mission.toml", "--start", *places]
             self._up = subprocess.Popen(command, cwd=self.folder, stdout=log, stderr=log)
@@ -80,7 +91,7 @@ class Station:
     def log(self) -> str:
         return (self.folder / "up.log").read_text()
 
-    def _hear(self, _client: Any, _data: Any, message: mqtt.MQTTMessage) -> None:
+    def _hear(self, _client: object, _data: object, message: mqtt.MQTTMessage) -> None:
         if message.payload:
             self.said(message.topic.removeprefix(ROOT)).append(cbor2.loads(message.payload))
 
@@ -92,7 +103,9 @@ class Station:
         """A text for each code that was raised as more than information."""
         topics = (topic for topic in list(self.heard) if topic.startswith("alarm/"))
         alarms = (alarm for topic in topics for alarm in self.said(topic))
-        return {it["code"]: it["text"] for it in alarms if it["active"] and it["severity"] != "info"}
+        return {
+            it["code"]: it["text"] for it in alarms if it["active"] and it["severity"] != "info"
+        }
 
     def is_completed(self) -> bool:
         return any(status["phase"] == "completed" for status in self.said("mission/status"))

@@ -190,7 +190,9 @@ class Robot:
             allowed = min(allowed, math.sqrt(edge.max_speed**2 + BRAKE_MPS2 * room_m))
             room_m += math.dist(at, (node.node_position.x, node.node_position.y))
             at = (node.node_position.x, node.node_position.y)
-        return 0.0 if self._client.publisher.paused else min(allowed, math.sqrt(BRAKE_MPS2 * room_m))
+        return (
+            0.0 if self._client.publisher.paused else min(allowed, math.sqrt(BRAKE_MPS2 * room_m))
+        )
 
     def _drive(self, seconds: float) -> None:
         change_mps = BRAKE_MPS2 * seconds
