@@ -37,6 +37,29 @@ pub struct Facts {
     qualities: BTreeMap<&'static str, usize>,
     /// Pieces of an NMEA log, and bytes of a `.tlog`.
     skipped: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mavlink: Option<Traffic>,
+}
+
+/// What a `.tlog` holds of all its senders.
+#[derive(Debug, Serialize)]
+struct Traffic {
+    systems: BTreeSet<u8>,
+    vehicles: Vec<serde_json::Value>,
+    heartbeats: u64,
+    vehicle_heartbeats: u64,
+    positions: u64,
+}
+
+impl Traffic {
+    fn of(log: &Tlog) -> Self {
+        let vehicles = log.kinds.iter().map(|(system, (autopilot, kind))| {
+            serde_json::json!({ "system": system, "autopilot": autopilot, "type": kind })
+        });
+        let Tlog { heartbeats, vehicle_heartbeats, positions, .. } = *log;
+        let (systems, vehicles) = (log.systems.clone(), vehicles.collect());
+        Self { systems, vehicles, heartbeats, vehicle_heartbeats, positions }
+    }
 }
 
 impl Log {
@@ -136,6 +159,7 @@ impl Log {
             max_distance_from_first_m: ranges_m.fold(0.0, f64::max),
             qualities,
             skipped,
+            mavlink: if let Self::Mavlink(log) = self { Some(Traffic::of(log)) } else { None },
         }
     }
 }

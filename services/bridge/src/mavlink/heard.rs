@@ -13,6 +13,7 @@ use super::item::Item;
 
 /// `MAV_AUTOPILOT_INVALID`: the sender is a ground station, a camera or the like.
 const NO_AUTOPILOT: u8 = 8;
+const GROUND_STATION: u8 = 6;
 const ARMED: u8 = 0x80;
 const MISSION_COMPLETE: u8 = 5;
 const UNKNOWN_HEADING: u16 = u16::MAX;
@@ -33,6 +34,10 @@ impl Heartbeat {
     pub fn is_of_autopilot(&self) -> bool {
         self.autopilot != NO_AUTOPILOT
     }
+
+    pub fn is_of_ground_station(&self) -> bool {
+        self.vehicle_type == GROUND_STATION
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -44,6 +49,7 @@ pub struct Position {
     pub height_m: f64,
     pub north_mps: f64,
     pub east_mps: f64,
+    pub down_mps: f64,
     pub heading_deg: Option<f64>,
 }
 
@@ -81,6 +87,8 @@ pub enum Heard {
     Current {
         seq: u16,
         is_complete: bool,
+        /// The mission's length and checksum. Each is 0 where the firmware does not tell it.
+        signature: (u16, u32),
     },
     Reached(u16),
     Count(u16),
@@ -121,9 +129,11 @@ impl Heard {
             dialect::COMMAND_ACK_DATA::ID if is_for_us(8) => {
                 Self::CommandAck { command: it.u16(0), result: it.u8(2) }
             }
-            dialect::MISSION_CURRENT_DATA::ID => {
-                Self::Current { seq: it.u16(0), is_complete: it.u8(4) == MISSION_COMPLETE }
-            }
+            dialect::MISSION_CURRENT_DATA::ID => Self::Current {
+                seq: it.u16(0),
+                is_complete: it.u8(4) == MISSION_COMPLETE,
+                signature: (it.u16(2), it.u32(6)),
+            },
             dialect::MISSION_ITEM_REACHED_DATA::ID => Self::Reached(it.u16(0)),
             dialect::MISSION_COUNT_DATA::ID if is_our_mission(2, 4) => Self::Count(it.u16(0)),
             MISSION_REQUEST | dialect::MISSION_REQUEST_INT_DATA::ID if is_our_mission(2, 4) => {
@@ -173,7 +183,8 @@ impl Payload<'_> {
 
     fn position(&self) -> Position {
         let [lat, lon] = [4, 8].map(|at| f64::from(self.i32(at)) / 1e7);
-        let [north_mps, east_mps] = [20, 22].map(|at| f64::from(self.u16(at) as i16) / 100.0);
+        let [north_mps, east_mps, down_mps] =
+            [20, 22, 24].map(|at| f64::from(self.u16(at) as i16) / 100.0);
         let heading = Some(self.u16(26)).filter(|&centidegrees| centidegrees != UNKNOWN_HEADING);
         Position {
             boot_ms: self.u32(0).into(),
@@ -181,6 +192,7 @@ impl Payload<'_> {
             height_m: f64::from(self.i32(16)) / 1e3,
             north_mps,
             east_mps,
+            down_mps,
             heading_deg: heading.map(|centidegrees| f64::from(centidegrees) / 100.0 % 360.0),
         }
     }

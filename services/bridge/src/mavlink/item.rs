@@ -3,6 +3,7 @@
 use headland_geometry::LatLon;
 
 pub const NAV_WAYPOINT: u16 = 16;
+pub const NAV_TAKEOFF: u16 = 22;
 pub const DO_SET_MODE: u16 = 176;
 pub const DO_CHANGE_SPEED: u16 = 178;
 pub const DO_SET_RELAY: u16 = 181;
@@ -10,6 +11,7 @@ pub const DO_SET_ACTUATOR: u16 = 187;
 pub const DO_PAUSE_CONTINUE: u16 = 193;
 pub const DO_SET_REVERSE: u16 = 194;
 pub const DO_SPRAYER: u16 = 216;
+pub const MISSION_START: u16 = 300;
 pub const SET_MESSAGE_INTERVAL: u16 = 511;
 
 const FRAME_GLOBAL: u8 = 0;
@@ -17,20 +19,34 @@ const FRAME_MISSION: u8 = 2;
 const FRAME_ABOVE_HOME: u8 = 3;
 const FRAME_ABOVE_HOME_INT: u8 = 6;
 
-/// A `MAV_CMD` with its first four parameters.
-#[derive(Debug, Clone, Copy, PartialEq)]
+/// A `MAV_CMD` with its parameters.
+#[derive(Debug, Clone, Copy)]
 pub struct Command {
     pub id: u16,
-    pub params: [f32; 4],
+    pub params: [f32; 7],
+}
+
+impl PartialEq for Command {
+    /// By their bits, since a parameter that is not used may be NaN.
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id && self.params.map(f32::to_bits) == other.params.map(f32::to_bits)
+    }
 }
 
 impl Command {
     pub fn new(id: u16, [first, second, third]: [f32; 3]) -> Self {
-        Self { id, params: [first, second, third, 0.0] }
+        Self { id, params: [first, second, third, 0.0, 0.0, 0.0, 0.0] }
     }
 
     pub fn switch(id: u16, is_on: bool) -> Self {
         Self::new(id, [u8::from(is_on).into(), 0.0, 0.0])
+    }
+
+    /// The first of six outputs. The others are left as they are.
+    pub fn actuator(is_on: bool) -> Self {
+        let mut params = [f32::NAN; 7];
+        (params[0], params[6]) = (if is_on { 1.0 } else { -1.0 }, 0.0);
+        Self { id: DO_SET_ACTUATOR, params }
     }
 
     /// Over the ground, with the throttle left as it is.
@@ -71,7 +87,16 @@ impl Item {
     }
 
     pub fn action(Command { id, params }: Command) -> Self {
-        Self { command: id, frame: FRAME_MISSION, params, lat_e7: 0, lon_e7: 0, height_m: 0.0 }
+        let [params @ .., fifth, sixth, height_m] = params;
+        let [lat_e7, lon_e7] =
+            [fifth, sixth].map(|it| if it.is_nan() { i32::MAX } else { it as i32 });
+        Self { command: id, frame: FRAME_MISSION, params, lat_e7, lon_e7, height_m }
+    }
+
+    /// The same waypoint, at which the vehicle halts for a second.
+    pub fn halting(mut self) -> Self {
+        self.params[0] = 1.0;
+        self
     }
 
     /// Whether what was read back will do the same. Autopilots keep only the fields that they use.
@@ -80,7 +105,7 @@ impl Item {
         match (self.frame, self.command) {
             (FRAME_GLOBAL, _) => true,
             _ if self.command != read.command => false,
-            (_, NAV_WAYPOINT) => {
+            (_, NAV_WAYPOINT | NAV_TAKEOFF) => {
                 self.lat_e7.abs_diff(read.lat_e7).max(self.lon_e7.abs_diff(read.lon_e7)) <= 1
                     && [FRAME_ABOVE_HOME, FRAME_ABOVE_HOME_INT].contains(&read.frame)
                     && (self.height_m - read.height_m).abs() < 0.1

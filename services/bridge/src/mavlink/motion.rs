@@ -65,7 +65,7 @@ impl Motion {
     }
 
     fn report(&mut self, now_ms: i64, position: Position) -> Option<Telemetry> {
-        let Position { boot_ms, at, height_m, north_mps, east_mps, heading_deg } = position;
+        let Position { boot_ms, at, height_m, north_mps, east_mps, heading_deg, .. } = position;
         let speed_mps = north_mps.hypot(east_mps).min(MAX_SPEED_MPS);
         let course_deg = east_mps.atan2(north_mps).to_degrees().rem_euclid(360.0);
         let course = (speed_mps >= COURSE_MPS).then_some(course_deg);

@@ -23,6 +23,8 @@ pub struct Tlog {
     pub vehicle_heartbeats: u64,
     /// Every sender's system id, the ground station's included. Empty if it is no log at all.
     pub systems: BTreeSet<u8>,
+    /// The `MAV_AUTOPILOT` and `MAV_TYPE` of each system that is a vehicle.
+    pub kinds: BTreeMap<u8, (u8, u8)>,
     /// How many bytes belong to no whole record.
     pub skipped_bytes: u64,
 }
@@ -69,7 +71,10 @@ impl Tlog {
         match heard {
             Heard::Heartbeat(heartbeat) => {
                 self.heartbeats += 1;
-                self.vehicle_heartbeats += u64::from(heartbeat.is_of_autopilot());
+                if heartbeat.is_of_autopilot() {
+                    self.vehicle_heartbeats += 1;
+                    self.kinds.insert(frame.system, (heartbeat.autopilot, heartbeat.vehicle_type));
+                }
             }
             Heard::Position(_) => self.positions += 1,
             _ => {}

@@ -1,0 +1,75 @@
+//! The autopilot's settings that matter to a mission. They are read, and never written.
+
+use std::collections::BTreeMap;
+
+use headland_service::Instant;
+
+use super::firmware::Firmware;
+use super::retry::{AGAIN_S, Retry};
+use super::said::Said;
+
+/// A parameter that does not exist gets no answer. With half of all answers lost, one that does is
+/// taken for absent once in 60,000 readings.
+const TRIES: u32 = 16;
+
+/// They are read again after so long, in case somebody has changed one.
+const REREAD_S: f64 = 60.0;
+
+/// The same setting, before and since ArduPilot 4.7.
+pub const GCS_IDS: [&str; 2] = ["SYSID_MYGCS", "MAV_GCS_SYSID"];
+
+fn names(firmware: Firmware) -> Vec<&'static str> {
+    let own: &[&str] = match firmware {
+        Firmware::Rover => &["FS_ACTION", "FS_TIMEOUT", "MIS_DONE_BEHAVE", "WP_SPEED", "WP_RADIUS"],
+        Firmware::Copter => &["FS_OPTIONS"],
+        Firmware::Px4 { .. } => {
+            return vec!["NAV_DLL_ACT", "COM_DL_LOSS_T", "COM_DLL_EXCEPT", "NAV_ACC_RAD"];
+        }
+    };
+    [&["FS_GCS_ENABLE", "FS_GCS_TIMEOUT", "MIS_RESTART"], &GCS_IDS[..], own].concat()
+}
+
+#[derive(Debug, Default)]
+pub struct Parameters {
+    values: BTreeMap<&'static str, f64>,
+    unanswered: Vec<&'static str>,
+    reading: Option<Retry>,
+    /// Whether each has been answered or given up on, at least once.
+    pub are_read: bool,
+}
+
+impl Parameters {
+    pub fn get(&self, name: &str) -> Option<f64> {
+        self.values.get(name).copied()
+    }
+
+    /// Whether it is known to go on from any item when it enters its mission, and not from the first.
+    pub fn resumes(&self, firmware: Firmware) -> bool {
+        firmware.is_px4() || self.get("MIS_RESTART") == Some(0.0)
+    }
+
+    /// PX4 puts an integer's bytes into the float, where ArduPilot converts it.
+    pub fn hear(&mut self, firmware: Firmware, name: &str, value: f32, is_integer: bool) {
+        let Some(name) = names(firmware).into_iter().find(|known| *known == name) else { return };
+        let is_bytewise = is_integer && firmware.is_px4();
+        let value = if is_bytewise { (value.to_bits() as i32).into() } else { f64::from(value) };
+        if value.is_finite() {
+            self.values.insert(name, value);
+        }
+        let is_gcs_id = |name| GCS_IDS.contains(&name);
+        self.unanswered.retain(|&it| it != name && !(is_gcs_id(it) && is_gcs_id(name)));
+    }
+
+    pub fn act(&mut self, now: Instant, firmware: Firmware, say: &mut Vec<Said>) {
+        self.reading.take_if(|reading| reading.age_s(now) > REREAD_S);
+        let reading = self.reading.get_or_insert_with(|| {
+            self.unanswered = names(firmware);
+            Retry::new(now)
+        });
+        if reading.is_due(now, AGAIN_S) {
+            self.unanswered.retain(|_| reading.tries <= TRIES);
+            say.extend(self.unanswered.iter().copied().map(Said::ReadParameter));
+        }
+        self.are_read |= self.unanswered.is_empty();
+    }
+}
