@@ -82,12 +82,7 @@ impl Encoder {
     }
 
     pub fn gap(&mut self, gap: &Gap) -> McapResult<()> {
-        let entries = [
-            ("from_ns", nanos(gap.from).to_string()),
-            ("to_ns", nanos(gap.to).to_string()),
-            ("cause", gap.cause.clone()),
-        ];
-        self.writer.write_metadata(&metadata(format::GAP, entries))
+        self.writer.write_metadata(&metadata(format::GAP, gap.entries()))
     }
 
     pub fn stint(&mut self, stint: &Stint) -> McapResult<()> {

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use headland_protocol::{Id, Message, Packet, ServiceId, Site};
+pub use headland_recording::Gap;
 use headland_service::Instant;
 
 /// Heartbeats come every second, and a busy service may be late with one.
@@ -16,14 +17,6 @@ const FORGOTTEN_S: f64 = 3600.0;
 
 /// The most services whose heartbeats are followed.
 const MAX_SERVICES: usize = 4096;
-
-/// A stretch in which messages are missing.
-#[derive(Debug)]
-pub struct Gap {
-    pub from: Instant,
-    pub to: Instant,
-    pub cause: String,
-}
 
 /// Watches the connection, and the heartbeats that pass over it.
 #[derive(Default)]

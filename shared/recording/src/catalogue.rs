@@ -111,30 +111,42 @@ pub fn parts(folder: &Path) -> Result<Vec<Result<Part, Error>>, Error> {
 fn around(file: &Path) -> Result<Catalogue, Error> {
     let named = Part::open(file)?;
     let ids: Vec<Id> = named.stints.iter().map(|stint| stint.mission.clone()).collect();
-    // Simulations with one seed share their mission's id, and are no parts of each other.
-    let is_simulated = named.stints.first().is_some_and(|it| it.from.as_millis() < 60_000);
     let folder = file.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let beside = if is_simulated { Vec::new() } else { parts(folder).unwrap_or_default() };
+    let beside = if is_simulated(&named) { Vec::new() } else { parts(folder).unwrap_or_default() };
     let mut all: Vec<Part> = beside.into_iter().flatten().collect();
     all.retain(|part| part.path.file_name() != file.file_name() && part.site == named.site);
+    all.retain(|part| !is_simulated(part));
     all.push(named);
     let mut missions = gather(&all);
     missions.retain(|mission| ids.contains(&mission.id));
     Ok(Catalogue { missions, unreadable: Vec::new() })
 }
 
+/// Simulations with one seed share their mission's id, and are no parts of each other. A station
+/// whose clock was never set begins as early, but names its files by the date.
+fn is_simulated(part: &Part) -> bool {
+    let name = part.path.file_name().unwrap_or_default().to_string_lossy();
+    !name.starts_with("1970-") && part.stints.first().is_some_and(|it| it.from.as_millis() < 60_000)
+}
+
 fn gather(parts: &[Part]) -> Vec<Recorded> {
     let mut by_mission = BTreeMap::<_, Vec<Part>>::new();
     for part in parts {
         for stint in &part.stints {
-            let own = by_mission.entry((&stint.mission, part.site.0.as_str())).or_default();
+            let alone = is_simulated(part).then_some(&part.path);
+            let own = by_mission.entry((&stint.mission, part.site.0.as_str(), alone)).or_default();
             if own.last().is_none_or(|last| last.path != part.path) {
                 own.push(part.clone());
             }
         }
     }
-    let all = by_mission.into_iter().filter_map(|((id, _), parts)| Recorded::of(id, parts));
+    let all = by_mission.into_iter().filter_map(|((id, ..), parts)| Recorded::of(id, parts));
     let mut all: Vec<_> = all.collect();
-    all.sort_by_key(|mission| std::cmp::Reverse(mission.began));
+    // Of simulations, `mission.mcap` is the newest, and its name the last.
+    all.sort_by_cached_key(|mission| {
+        let simulated = mission.parts.first().filter(|part| is_simulated(part));
+        let name = simulated.map(|part| part.path.clone());
+        std::cmp::Reverse((name.is_none().then_some(mission.began), name))
+    });
     all
 }

@@ -12,7 +12,7 @@ use crate::contents::MAX_STINTS;
 use crate::error::{Cause, Error};
 use crate::format::{self, Fields};
 use crate::reader::Reader;
-use crate::{Contents, Stint};
+use crate::{Contents, Gap, Stint};
 
 /// A record's type and length.
 const HEAD_BYTES: u64 = 9;
@@ -20,6 +20,8 @@ const FOOTER_BYTES: u64 = HEAD_BYTES + 20;
 
 /// Far above any metadata record of Headland's.
 const MAX_NOTE_BYTES: u64 = 64 * 1024;
+
+const MAX_GAPS: usize = 1000;
 
 /// One file of a recording.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -34,6 +36,10 @@ pub struct Part {
     pub life: Option<String>,
     /// Its missions, in order.
     pub stints: Vec<Stint>,
+    /// The first thousand stretches in which its logger knew messages to be missing.
+    pub gaps: Vec<Gap>,
+    /// Whether the file lacks its ending, and so perhaps its last messages.
+    pub is_cut: bool,
 }
 
 impl Part {
@@ -48,20 +54,20 @@ impl Part {
         let file = File::open(path)?;
         let bytes = file.metadata()?.len();
         let mut records = Records { file: BufReader::new(file), bytes, at: 0 };
-        let mut stints = if about.version == 1 {
+        let Notes { mut stints, gaps } = records.indexed().unwrap_or_else(|| records.walked());
+        if about.version == 1 {
             let mut contents = Contents::new(about.site.clone());
             while let Ok(Some((at, packet))) = reader.next_packet() {
                 contents.hear(at, &packet);
             }
-            contents.stints().to_vec()
-        } else {
-            records.indexed().unwrap_or_else(|| records.walked())
-        };
+            stints = contents.stints().to_vec();
+        }
         // What the broker remembered of an earlier mission is no recording of it.
         let last = stints.pop();
         stints.retain(|stint| stint.is_live);
         stints.extend(last);
-        Ok(Self { path: path.to_owned(), bytes, site: about.site, life: about.life, stints })
+        let (path, is_cut) = (path.to_owned(), reader.is_cut());
+        Ok(Self { path, bytes, site: about.site, life: about.life, stints, gaps, is_cut })
     }
 }
 
@@ -73,7 +79,7 @@ struct Records {
 
 impl Records {
     /// By way of the footer, the summary's offsets and its index of metadata.
-    fn indexed(&mut self) -> Option<Vec<Stint>> {
+    fn indexed(&mut self) -> Option<Notes> {
         let footer = self.bytes.checked_sub(FOOTER_BYTES + mcap::MAGIC.len() as u64)?;
         let (_, body, _) = self.record(footer).filter(|(kind, ..)| *kind == op::FOOTER)?;
         let mut next = Fields(body.get(8..)?).number().filter(|offsets| *offsets > 0)?;
@@ -85,20 +91,20 @@ impl Records {
             }
             next = end;
         };
-        let (last, mut stints) = (next.checked_add(length)?, Vec::new());
+        let (last, mut notes) = (next.checked_add(length)?, Notes::default());
         while next < last {
             let (_, body, end) = self.record(next)?;
-            note(&mut stints, &self.record(Fields(&body).number()?)?.1);
+            notes.add(&self.record(Fields(&body).number()?)?.1);
             next = end;
         }
-        Some(stints)
+        Some(notes)
     }
 
-    fn walked(&mut self) -> Vec<Stint> {
-        let (mut next, mut stints) = (mcap::MAGIC.len() as u64, Vec::<Stint>::new());
+    fn walked(&mut self) -> Notes {
+        let (mut next, mut notes) = (mcap::MAGIC.len() as u64, Notes::default());
         while let Some((kind, body, end)) = self.record(next) {
-            match (kind, stints.last_mut()) {
-                (op::METADATA, _) => note(&mut stints, &body),
+            match (kind, notes.stints.last_mut()) {
+                (op::METADATA, _) => notes.add(&body),
                 (op::CHUNK, Some(stint)) => {
                     let end_ns = body.get(8..).and_then(|rest| Fields(rest).number());
                     stint.to = stint.to.max(Instant::from_micros(end_ns.unwrap_or(0) / 1000));
@@ -108,7 +114,7 @@ impl Records {
             }
             next = end;
         }
-        stints
+        notes
     }
 
     /// The type, the content and the end of a record. Of a chunk, the content is its two times.
@@ -135,12 +141,26 @@ impl Records {
     }
 }
 
-fn note(stints: &mut Vec<Stint>, metadata: &[u8]) {
-    let mut fields = Fields(metadata);
-    let is_stint = fields.text() == Some(format::MISSION);
-    let Some(stint) = Stint::parse(fields).filter(|_| is_stint) else { return };
-    stints.pop_if(|last| last.mission == stint.mission && last.from == stint.from);
-    if stints.len() < MAX_STINTS {
-        stints.push(stint);
+/// What the metadata records of a file say.
+#[derive(Default)]
+struct Notes {
+    stints: Vec<Stint>,
+    gaps: Vec<Gap>,
+}
+
+impl Notes {
+    fn add(&mut self, metadata: &[u8]) {
+        let mut fields = Fields(metadata);
+        match fields.text() {
+            Some(format::GAP) if self.gaps.len() < MAX_GAPS => self.gaps.extend(Gap::parse(fields)),
+            Some(format::MISSION) => {
+                let Some(stint) = Stint::parse(fields) else { return };
+                self.stints.pop_if(|it| it.mission == stint.mission && it.from == stint.from);
+                if self.stints.len() < MAX_STINTS {
+                    self.stints.push(stint);
+                }
+            }
+            _ => {}
+        }
     }
 }

@@ -125,6 +125,10 @@ impl Reader {
         }
     }
 
+    pub fn is_cut(&self) -> bool {
+        self.ending == Ending::Missing
+    }
+
     pub fn next_packet(&mut self) -> Result<Option<(Instant, Packet)>, Cause> {
         loop {
             match self.next_record()? {

@@ -3,7 +3,8 @@
 use std::fs;
 
 use headland_logger::read;
-use headland_protocol::Packet;
+use headland_protocol::{Packet, Phase};
+use headland_recording::{Part, find};
 use headland_service::Instant;
 use tempfile::TempDir;
 
@@ -80,4 +81,16 @@ fn a_file_that_is_no_recording_of_this_release_is_refused_by_name_and_cause() {
 
     let missing = read(&folder.path().join("none.mcap")).err().unwrap();
     assert!(missing.to_string().contains("none.mcap: cannot read the recording"));
+}
+
+#[test]
+fn a_recording_of_version_2_is_read_with_its_mission_and_its_gap() {
+    let folder = TempDir::new().unwrap();
+    let packets = outcome(&folder, include_bytes!("../stored/v2.mcap")).unwrap();
+    assert_eq!(packets[..medley().len()], medley());
+    let [mission] = &find(folder.path()).unwrap().missions[..] else { panic!() };
+    assert_eq!((&*mission.name, mission.phase), ("Field a", Phase::Running));
+    let Part { gaps, is_cut, .. } = &mission.parts[0];
+    assert_eq!((gaps.len(), is_cut), (1, &false));
+    assert_eq!(gaps[0].cause, "the connection to the broker was lost");
 }
