@@ -54,7 +54,7 @@ enum Command {
     Check(check::Check),
     /// Make and manage the credentials and certificates of the bus
     Credentials(credentials::Credentials),
-    /// Write a mission's report
+    /// Write a mission's report from its recording, as HTML, CSV or GeoJSON
     Report(report::Report),
     /// Run one service
     Service(service::Service),

@@ -1,0 +1,120 @@
+//! A drawing of the site, with north up.
+
+use geo::{BoundingRect, LineString, MultiLineString, Rect, Simplify};
+use headland_geometry::Coord;
+
+use super::WIDTH;
+use super::markup::{Html, html};
+use crate::facts::Facts;
+use crate::ground::Region;
+use crate::words::distance;
+
+const MARGIN: f64 = 18.0;
+
+/// Under the drawing, for the scale.
+const FOOT: f64 = 24.0;
+
+/// Of one layer.
+const MAX_POINTS: usize = 20_000;
+
+pub struct Map {
+    centre: Coord,
+    px_per_m: f64,
+    height: f64,
+}
+
+impl Map {
+    /// Around the field and the tracks. A track that strays far from a field is cut off.
+    pub fn of(facts: &Facts, tallest: f64) -> Self {
+        let field = MultiLineString(facts.local(&facts.plan.field)).bounding_rect();
+        let is_near = |at: &&Coord| {
+            field.is_none_or(|field| {
+                let (off, reach_m) = (**at - field.center(), field.width().max(field.height()));
+                off.x.abs().max(off.y.abs()) < reach_m + 50.0
+            })
+        };
+        let driven = facts.vehicles.iter().flat_map(|logbook| {
+            let side = Coord { x: 1.0, y: 1.0 } * logbook.vehicle.footprint().reach_m();
+            let points = logbook.track.lines.iter().flatten().filter(is_near);
+            points.flat_map(move |at| [*at - side, *at + side])
+        });
+        let corners = field.iter().flat_map(|field| [field.min(), field.max()]);
+        let bounds = LineString::from_iter(corners.chain(driven)).bounding_rect();
+        let bounds = bounds.unwrap_or(Rect::new(Coord::zero(), Coord::zero()));
+        let (width_m, height_m) = (bounds.width().max(20.0), bounds.height().max(20.0));
+        let px_per_m = ((WIDTH - 2.0 * MARGIN) / width_m).min((tallest - 2.0 * MARGIN) / height_m);
+        Self { centre: bounds.center(), px_per_m, height: height_m * px_per_m + 2.0 * MARGIN }
+    }
+
+    pub fn place(&self, at: Coord) -> (f64, f64) {
+        let off = (at - self.centre) * self.px_per_m;
+        (WIDTH / 2.0 + off.x, self.height / 2.0 - off.y)
+    }
+
+    /// The same, but on the nearest edge for what lies beyond.
+    pub fn pin(&self, at: Coord) -> (f64, f64) {
+        let (x, y) = self.place(at);
+        (x.clamp(8.0, WIDTH - 8.0), y.clamp(8.0, self.height - 8.0))
+    }
+
+    pub fn lines<'a>(&self, class: &str, lines: impl IntoIterator<Item = &'a LineString>) -> Html {
+        self.path(class, lines, "")
+    }
+
+    pub fn rings<'a>(&self, class: &str, rings: impl IntoIterator<Item = &'a LineString>) -> Html {
+        self.path(class, rings, "z")
+    }
+
+    pub fn region(&self, class: &str, region: &Region) -> Html {
+        let outline = region.outline((0.25 / self.px_per_m).max(0.04), MAX_POINTS);
+        self.rings(
+            class,
+            outline.iter().flat_map(|it| it.interiors().iter().chain([it.exterior()])),
+        )
+    }
+
+    /// The field and its obstacles, to go under all else.
+    pub fn land(&self, facts: &Facts) -> Html {
+        let rings = facts.local(&facts.plan.field);
+        html!("{}{}", self.rings("field", &rings), self.rings("obstacle", rings.iter().skip(1)))
+    }
+
+    pub fn finish(&self, label: &str, layers: Html) -> Html {
+        let step_m = super::chart::round_step(60.0 / self.px_per_m);
+        let (bar, foot) = (step_m * self.px_per_m, self.height + FOOT - 10.0);
+        html!(
+            "<svg class=map viewBox='0 0 {} {}' role=img aria-label='{}'>{}\
+             <path class=ruler d='M{} {}v5h{}v-5'/><text x={} y={}>{}</text>\
+             <path d='M{} {}l5-14 5 14-5-4z'/><text x={} y={} class=end>N</text></svg>",
+            WIDTH,
+            self.height + FOOT,
+            label,
+            layers,
+            MARGIN,
+            foot - 5.0,
+            bar,
+            MARGIN + bar + 6.0,
+            foot + 1.0,
+            distance(step_m),
+            WIDTH - MARGIN - 10.0,
+            foot + 1.0,
+            WIDTH - MARGIN - 14.0,
+            foot + 1.0
+        )
+    }
+
+    fn path<'a>(
+        &self,
+        class: &str,
+        lines: impl IntoIterator<Item = &'a LineString>,
+        ending: &str,
+    ) -> Html {
+        let one = |line: &LineString| {
+            let simple = line.simplify(0.15 / self.px_per_m);
+            let points = simple.coords().map(|at| self.place(*at));
+            html!("M{}{}", Html::from_iter(points.map(|(x, y)| html!("{} {} ", x, y))), ending)
+        };
+        let lines = lines.into_iter().filter(|line| line.0.len() > 1);
+        html!("<path class='{}' d='{}'/>\n", class, Html::from_iter(lines.map(one)))
+    }
+}

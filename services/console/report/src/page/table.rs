@@ -1,0 +1,79 @@
+//! Tables, legends and the marks of severity.
+
+use headland_protocol::Severity;
+
+use super::markup::{Html, html};
+use crate::words::number;
+
+/// A longer table says how many rows it leaves to the CSV.
+pub const MAX_ROWS: usize = 100;
+
+/// A heading that begins with `#` is over figures, and one with `*` over the column that may wrap.
+pub fn table<const N: usize>(
+    headings: [&str; N],
+    rows: impl IntoIterator<Item = [Html; N]>,
+    total: u64,
+) -> Html {
+    let classes = headings.map(|heading| match heading.chars().next() {
+        Some('#') => "n",
+        Some('*') => "long",
+        _ => "word",
+    });
+    let head = headings.iter().zip(classes).map(|(heading, class)| {
+        html!("<th scope=col class={}>{}</th>", class, heading.trim_start_matches(['#', '*']))
+    });
+    let row = |cells: [Html; N]| {
+        let cells = cells.iter().zip(classes);
+        let cells =
+            cells.map(|(cell, class)| html!("<td class={}><span>{}</span></td>", class, cell));
+        html!("<tr>{}</tr>\n", Html::from_iter(cells))
+    };
+    let rows = Vec::from_iter(rows.into_iter().take(MAX_ROWS).map(row));
+    let rest = (total > rows.len() as u64).then(|| {
+        let (shown, total) = (number(rows.len() as u64), number(total));
+        html!("<p class=note>These are {} of {}. The CSV has more.</p>", shown, total)
+    });
+    html!(
+        "<div class=table><table><thead><tr>{}</tr></thead><tbody>\n{}</tbody></table></div>{}\n",
+        Html::from_iter(head),
+        Html::from_iter(rows),
+        rest
+    )
+}
+
+pub fn cell(text: impl AsRef<str>) -> Html {
+    html!("{}", text.as_ref())
+}
+
+/// A patch of the fill that a class gives.
+pub fn swatch(class: &str) -> Html {
+    key(html!("<rect class='{}' x=.5 y=.5 width=17 height=13 />", class))
+}
+
+/// A piece of the line that a class gives.
+pub fn stroke(class: &str) -> Html {
+    key(html!("<path class='{}' d='M0 7h18'/>", class))
+}
+
+pub fn severity(severity: Severity) -> Html {
+    html!("{}{}", key(mark(severity, 9.0, 7.5)), severity.name())
+}
+
+/// Each severity has a shape of its own, for print without colour.
+pub fn mark(severity: Severity, x: f64, y: f64) -> Html {
+    let shape = match severity {
+        Severity::Info => "m-3-3h6v6h-6z",
+        Severity::Warning => "m0-6 6 10.5h-12z",
+        Severity::Critical => "m0-6.5 6.5 6.5-6.5 6.5-6.5-6.5z",
+    };
+    html!("<path class={} d='M{} {}{}'/>", severity.name(), x, y, shape)
+}
+
+pub fn legend(entries: impl IntoIterator<Item = Html>) -> Html {
+    let items = entries.into_iter().map(|entry| html!("<li>{}</li>", entry));
+    html!("<ul class=legend>{}</ul>", Html::from_iter(items))
+}
+
+fn key(shape: Html) -> Html {
+    html!("<svg class=key viewBox='0 0 18 14' aria-hidden=true>{}</svg>", shape)
+}
