@@ -1,7 +1,10 @@
 //! What the operator hears in a noisy hour, and what they can do about it from a terminal.
 //!
-//! `cargo test --test system noisy -- --nocapture` prints raw alarms against notices. `NOISY_SEEDS`
-//! adds that many more hours.
+//! `cargo test --test system noisy -- --nocapture` prints raw alarms against notices.
+//! `NOISY_SEEDS=1001..1031` runs those seeds instead.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::sync::mpsc::channel;
 
 use headland::{Journal, Rehearsal, Station, Tables};
 use headland_protocol::*;
@@ -76,8 +79,8 @@ fn real_faults(random: &mut Random) -> Vec<(ScriptedFault, &'static str)> {
     (0..5).map(&mut one).collect()
 }
 
-/// Nobody acknowledges anything, and every message on `notification` counts.
-fn noisy_hour(seed: u64) {
+/// Nobody acknowledges anything, and every message on `notification` counts. Returns what went wrong.
+fn noisy_hour(seed: u64) -> Option<String> {
     let random = &mut Random::seed_from_u64(seed);
     let real = real_faults(random);
     let script = noise(random).into_iter().chain(real.iter().map(|(fault, _)| fault.clone()));
@@ -104,22 +107,57 @@ fn noisy_hour(seed: u64) {
     };
     let delays_s: Vec<_> = real.iter().map(heard_after_s).collect();
     let (raw, count): (u64, _) = (journal.raised().values().sum(), notices.len());
+    // A critical fault has nowhere to escalate to.
+    let lasting =
+        real.iter().filter(|(it, code)| it.for_s > Some(330.0) && !code.ends_with("-critical"));
+    let escalated_after_s = Vec::from_iter(lasting.map(|(fault, _)| {
+        let is_of_it = |it: &Notification| it.escalated && it.vehicles.contains(&fault.vehicle);
+        let first = within(fault.at_s).find(|(_, notice)| is_of_it(notice));
+        first.map(|(at_s, _)| (at_s - fault.at_s).round())
+    }));
     println!(
         "seed {seed}: {raw} raw alarms, {count} notices, at most {peak} in ten minutes; \
-         faults heard after {:?} s",
+         faults heard after {:?} s, and escalated after {escalated_after_s:?} s",
         Vec::from_iter(delays_s.iter().flatten())
     );
     let told = Vec::from_iter(
         notices.iter().map(|(at_s, it)| format!("{at_s:.0} {} {}", it.active, it.text)),
     );
     assert!(journal.faults().values().sum::<u64>() > 400, "the hour is not noisy");
-    assert!(peak <= 10 && delays_s.iter().all(Option::is_some), "{real:?} {told:#?}");
+    (peak > 10 || delays_s.contains(&None)).then(|| format!("seed {seed}: {real:?} {told:#?}"))
 }
 
 #[test]
 fn in_a_noisy_hour_all_five_faults_are_heard_in_at_most_ten_notices_in_ten_minutes() {
-    let more = std::env::var("NOISY_SEEDS").map_or(0, |count| count.parse().unwrap());
-    (1..=3 + more).for_each(noisy_hour);
+    let seeds = std::env::var("NOISY_SEEDS").unwrap_or("1..4".to_owned());
+    let (first, end) = seeds.split_once("..").unwrap();
+    let failures =
+        Vec::from_iter((first.parse().unwrap()..end.parse().unwrap()).flat_map(noisy_hour));
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
+
+#[test]
+fn two_faults_that_flap_on_the_vehicles_for_thirty_seconds_give_at_most_six_notices() {
+    let float = Mishap::Fix { fix: Fix::RtkFloat, jump_m: 0.2 };
+    let blocked = Mishap::OnBoard { code: "herbicide-line-blocked".into() };
+    let pairs = [
+        [float.clone(), Mishap::Silence],
+        [Mishap::Speed { by_kmh: -2.0 }, Mishap::Nozzle { sections: vec![2], stuck_at: 0 }],
+        [blocked, float],
+    ];
+    for (pair, half_s) in pairs.iter().flat_map(|it| [1.5, 2.5, 3.75, 5.0].map(|half| (it, half))) {
+        let flaps = (0..(15.0 / half_s) as u32).flat_map(|flap| {
+            let at_s = 10.0 + 2.0 * half_s * f64::from(flap);
+            let causes = ["t1", "t2"].into_iter().zip(pair.clone());
+            causes.map(move |(vehicle, mishap)| fault(vehicle, at_s, Some(half_s), mishap))
+        });
+        let lane = |id, y| tractor(id, &[(0.0, y), (400.0, y)]);
+        let mut farm = Farm::with_faults(vec![lane("t1", 0.0), lane("t2", 50.0)], flaps.collect());
+        farm.run(100.0);
+        let (raw, told) = (farm.faults().values().sum::<usize>(), farm.notifications(0.0));
+        println!("{pair:?} every {} s: {raw} raw alarms, {} notices", 2.0 * half_s, told.len());
+        assert!(raw > 0 && told.len() <= 6, "{told:#?}");
+    }
 }
 
 #[test]
@@ -147,6 +185,68 @@ fn a_notice_is_shelved_unshelved_and_acknowledged_from_a_terminal_and_a_safety_a
     assert!(send("set-policy calm", 2).stderr.contains("there are normal, busy"));
     assert!(send("shelve --for 30", 2).stderr.contains("such as 20min"));
     assert!(send("take-over t1", 0).stdout.starts_with("t1: "));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_request_goes_with_a_login_and_is_recorded_under_its_name() {
+    let shed = Shed::new().with_lane();
+    shed.run("credentials init --credentials set", 0);
+    shed.run("credentials add operator ann --credentials set", 0);
+    shed.write("headland.toml", "credentials = 'set'");
+    let up = shed.start("up lane.toml --listen 127.0.0.1:0 --console 127.0.0.1:0 --data d");
+    let broker = up.broker();
+    shed.write("headland.toml", "");
+    shed.run(&format!("send pause --broker {broker}"), 2);
+    shed.run(&format!("send set-policy quiet --broker {broker} --credentials set --user ann"), 0);
+    assert_eq!(up.interrupt(), 1);
+    shed.run("report d/recordings --out record.csv", 0);
+    let record = shed.read("record.csv");
+    assert!(record.lines().any(|it| it.contains(",set-policy,") && it.contains(",ann,quiet")));
+}
+
+/// Takes the next post, answers it, and returns the code of its notice.
+#[allow(clippy::disallowed_types, reason = "the test is the webhook's server")]
+fn serve(server: &std::net::TcpListener, status: &str) -> String {
+    let mut stream = BufReader::new(server.accept().unwrap().0);
+    let head = stream.by_ref().lines().map(Result::unwrap).take_while(|line| !line.is_empty());
+    let length = head.filter_map(|it| it.strip_prefix("content-length: ")?.parse().ok()).last();
+    let body: serde_json::Value =
+        serde_json::from_reader(stream.by_ref().take(length.unwrap())).unwrap();
+    write!(stream.get_mut(), "HTTP/1.1 {status}\r\ncontent-length: 0\r\n\r\n").unwrap();
+    body["notice"]["code"].as_str().unwrap().to_owned()
+}
+
+#[test]
+fn a_notice_reaches_a_webhook_that_fails_at_first_even_when_the_station_is_killed_meanwhile() {
+    #[allow(clippy::disallowed_types, reason = "the test is the webhook's server")]
+    let server = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let shed = Shed::new().with_lane();
+    let fault = "[[faults]]\nvehicle = 't1'\nkind = 'on-board'\ncode = 'ram-storage'\n";
+    shed.write("lane.toml", &(shed.read("lane.toml") + fault));
+    let url = format!("http://{}/hook", server.local_addr().unwrap());
+    shed.write("headland.toml", &format!("webhook = '{url}'"));
+    let (answer, answers) = channel();
+    let (post, posts) = channel();
+    std::thread::spawn(move || answers.iter().try_for_each(|it| post.send(serve(&server, it))));
+    let next_post = |status| {
+        answer.send(status).unwrap();
+        posts.recv_timeout(seconds(120.0)).unwrap()
+    };
+
+    let line = "up lane.toml --start --listen 127.0.0.1:0 --console 127.0.0.1:0 --data d";
+    let up = shed.start(line);
+    // On a loaded machine, other notices may come first.
+    let code = next_post("503 Service Unavailable");
+    for _ in 0..2 {
+        assert_eq!(next_post("500 Internal Server Error"), code);
+    }
+    up.line_with(&["notices do not reach the webhook", "500"]);
+    shed.wait_for("d/state/webhook.json", "ram-storage");
+    drop(up);
+    // With no notifier, only the webhook's own queue can bring it.
+    let _up = shed.start(&format!("{line} --without notifier"));
+    while next_post("204 No Content") != "ram-storage" {}
 }
 
 #[test]

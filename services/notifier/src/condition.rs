@@ -179,8 +179,9 @@ impl Condition {
 
     /// Whether the operator knows of it, so that a restart must not forget it.
     pub fn is_known(&self) -> bool {
+        let Episode { is_told, is_acknowledged, .. } = self.episode;
         !self.is_spent()
-            && (self.episode.is_told || self.is_open || self.shelved_until_ms.is_some())
+            && (is_told || is_acknowledged || self.is_open || self.shelved_until_ms.is_some())
     }
 
     pub fn is_forgotten(&self, now_ms: i64) -> bool {

@@ -12,7 +12,7 @@ use headland_service::{Boot, Duration, Random};
 use rand::SeedableRng;
 use serde::Serialize;
 
-use super::bus::Bus;
+use super::bus::{Bus, LoginFlags};
 use super::{Outcome, live, note, say};
 use crate::cli::Common;
 use crate::overview::{Overview, Row};
@@ -45,6 +45,9 @@ pub struct Send {
     /// The broker [default: mqtt://127.0.0.1:1883]
     #[arg(long, value_name = "mqtt://HOST:PORT")]
     broker: Option<String>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    login: LoginFlags,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]

@@ -1,5 +1,5 @@
 use headland_notifier::Policy;
-use headland_protocol::{Alarm, Message, Notification};
+use headland_protocol::{Alarm, Message, Notification, RequestAction};
 use headland_service::{Duration, Input, Instant, Outbox};
 
 use crate::rig::{Rig, acknowledge, alarm, notifier};
@@ -58,4 +58,14 @@ fn a_state_of_each_version_is_read() {
         };
         assert_eq!((notice.id.as_str(), notice.active, notice.acknowledged), ("n", false, true));
     }
+}
+
+#[test]
+fn what_was_acknowledged_while_it_was_withheld_is_not_told_after_a_restart() {
+    let mut rig = Rig::new(Policy::default());
+    rig.set_policy("quiet").raise(alarm("a", "ram-storage", "t1")).wait(1.0);
+    let id = rig.board.withheld[0].id.clone();
+    rig.ask(RequestAction::Acknowledge, |it| it.notification = Some(id)).wait(1.0);
+    rig.world.restart(&notifier()).unwrap();
+    assert!(rig.wait(400.0).told().is_empty() && rig.board.withheld[0].acknowledged);
 }
