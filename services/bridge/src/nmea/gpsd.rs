@@ -3,6 +3,7 @@
 use headland_geometry::LatLon;
 use headland_protocol::Fix;
 use serde::Deserialize;
+use serde_json::Value;
 
 use super::reading::{Kind, Malformed, Reading, stamp_ms};
 
@@ -26,6 +27,17 @@ struct Report {
     speed: Option<f64>,
     track: Option<f64>,
     heading: Option<f64>,
+    /// Of a DEVICE: its name, and the time at which it was opened, or 0 once it is closed.
+    path: Option<String>,
+    activated: Option<Value>,
+    /// Of DEVICES, which answers a request to watch.
+    #[serde(default)]
+    devices: Vec<Device>,
+}
+
+#[derive(Debug, Deserialize)]
+struct Device {
+    path: Option<String>,
 }
 
 /// The reports of one of gpsd's devices.
@@ -37,6 +49,8 @@ pub(super) struct Gpsd {
     followed: Option<String>,
     /// Another one that has positions, while the address names none.
     pub rival: Option<String>,
+    /// Whether gpsd has ever had two devices at once.
+    has_had_two: bool,
     line: Vec<u8>,
 }
 
@@ -53,8 +67,28 @@ impl Gpsd {
         }
         let line = std::mem::take(&mut self.line);
         let report: Report = serde_json::from_slice(&line).map_err(|_| Malformed)?;
+        self.note_devices(&report);
         let Some(reading) = reading(&report) else { return Ok(None) };
         self.follows(report.device, &reading).then(|| reading.checked()).transpose()
+    }
+
+    /// A receiver that is plugged in again may come back under another name. It can be taken for
+    /// the same only if it has always been the only one.
+    fn note_devices(&mut self, report: &Report) {
+        let is_followed = |path: &Option<String>| *path == self.followed;
+        let is_gone = match report.class.as_str() {
+            "DEVICES" => {
+                self.has_had_two |= report.devices.len() > 1;
+                !report.devices.iter().any(|device| is_followed(&device.path))
+            }
+            "DEVICE" if report.activated == Some(0.into()) => is_followed(&report.path),
+            "DEVICE" => {
+                self.has_had_two |= self.followed.is_some() && !is_followed(&report.path);
+                false
+            }
+            _ => false,
+        };
+        self.followed.take_if(|_| is_gone && !self.has_had_two && self.rival.is_none());
     }
 
     fn follows(&mut self, device: Option<String>, reading: &Reading) -> bool {

@@ -53,3 +53,24 @@ fn the_positions_of_two_devices_are_never_mixed() {
         assert_eq!(fails, address == "gpsd://");
     }
 }
+
+#[test]
+fn the_only_device_may_come_back_under_another_name_but_one_of_two_never_stands_in() {
+    let listing = |paths: &[&str]| {
+        let devices = Vec::from_iter(paths.iter().map(|path| json!({"path": path})));
+        json!({"class": "DEVICES", "devices": devices})
+    };
+    let unplugged = json!({"class": "DEVICE", "path": "/dev/a", "activated": 0});
+    for news in [unplugged, listing(&["/dev/b"])] {
+        for (at_first, lat) in [(&["/dev/a"][..], 40.4), (&["/dev/a", "/dev/b"][..], 40.3)] {
+            let mut bench = Bench::new(vehicle("gpsd://"), None);
+            bench.bytes(format!("{}\r\n", listing(at_first)));
+            tpv(&mut bench, "/dev/a", 0, 40.3);
+            bench.wait_ms(1000);
+            bench.bytes(format!("{news}\r\n"));
+            tpv(&mut bench, "/dev/b", 1, 40.4);
+            bench.wait_ms(1000);
+            assert_eq!(bench.last().lat, lat, "{news} after {at_first:?}");
+        }
+    }
+}
