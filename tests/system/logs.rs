@@ -85,7 +85,10 @@ fn a_log_is_known_by_its_content_whatever_its_name_or_encoding() {
         let east_m = (facts["last"]["lon"].as_f64().unwrap() + 3.5) / EAST;
         assert!((east_m - 124.75 / 1.2).abs() < 0.01 && facts["duration_s"] == 119.75, "{facts}");
     }
-    assert!(shed.run("inspect drive.csv", 0).stdout.contains("with 464 fixes in 120 s"));
+    let ran = shed.run("inspect drive.csv", 0);
+    assert!(ran.stdout.contains("with 464 fixes in 120 s") && ran.stderr.is_empty());
+    shed.write("edited.csv", &nmea().replace(",M,51,", ",M,52,"));
+    assert!(shed.run("inspect edited.csv", 0).stderr.contains("464 of 928 sentences have a wrong"));
 }
 
 #[test]

@@ -27,6 +27,9 @@ use crate::cli::Common;
 /// A broker on which no service is heard for this long has no station. Two heartbeats may be lost.
 const LISTENING: Duration = Duration::from_millis(3500);
 
+/// For the plan and the routes to come, before the wait for the vehicles begins.
+const BRIEFING: Duration = Duration::from_secs(30);
+
 const LOOK_EVERY: Duration = Duration::from_millis(250);
 
 #[derive(Debug, clap::Args, Serialize)]
@@ -114,7 +117,9 @@ impl Check {
         site: &Site,
     ) -> Result<Sheet> {
         let (mut signalled, mut looks) = (pin!(live::signalled()?), interval(LOOK_EVERY));
-        let (end, mut is_same) = (Instant::now() + Duration::from_secs(self.wait), false);
+        let mut end = Instant::now() + BRIEFING;
+        // Whether the mission on the bus is known to be the file's.
+        let mut is_same = false;
         loop {
             let is_over = tokio::select! {
                 packet = client.recv() => {
@@ -136,7 +141,9 @@ impl Check {
                     self.mission.display()
                 );
             }
-            is_same = true;
+            if !std::mem::replace(&mut is_same, true) {
+                end = Instant::now() + Duration::from_secs(self.wait);
+            }
             let sheet = survey.sheet(clock::now(), mission);
             if is_over || sheet.is_settled() {
                 return Ok(sheet);

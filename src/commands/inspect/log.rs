@@ -73,6 +73,16 @@ impl Log {
         let log = Self::of(&bytes);
         let fits = log.is_none() || length as u64 <= MAX_BYTES;
         ensure!(fits, "{}: a log may have at most 1 GiB; split it", path.display());
+        if let Some(Self::Nmea(NmeaLog { bad_checksums: bad, sentences: good, .. })) = log
+            && bad > good / 4
+        {
+            warn(&[format!(
+                "{}: {bad} of {} sentences have a wrong checksum, and are left out; if the file \
+                 has been through a spreadsheet, use the receiver's own",
+                path.display(),
+                bad + good
+            )]);
+        }
         Ok(log)
     }
 
