@@ -34,6 +34,26 @@ fn vehicles_stop_within_lease_and_braking_when_collision_recovery_or_the_link_is
 }
 
 #[test]
+fn after_a_long_outage_nothing_moves_until_the_operator_says_so_and_after_a_short_one_it_does() {
+    for (paused_s, away_s, waits) in [(0.0, 240.0, false), (0.0, 310.0, true), (400.0, 5.0, false)]
+    {
+        let mut farm = Farm::new(solo());
+        farm.run(10.0);
+        // A quiet spell, in which nothing else would have the state written.
+        farm.rehearsal.world.crash(&COLLISION());
+        farm.run(paused_s);
+        farm.rehearsal.world.crash(&RECOVERY());
+        farm.run(away_s);
+        farm.rehearsal.world.restart(&COLLISION()).unwrap();
+        farm.rehearsal.world.restart(&RECOVERY()).unwrap();
+        assert_eq!(farm.stands_for("t1", 20.0), waits, "{away_s} s");
+        farm.ask(RequestAction::Resume, None);
+        farm.run(10.0);
+        assert!(farm.is_moving("t1"), "{away_s} s");
+    }
+}
+
+#[test]
 fn a_vehicle_that_only_pauses_is_paused_when_collision_dies() {
     let mut farm = Farm::new(vec![obeying(Obeys::Pause, solo().remove(0))]);
     farm.run(10.0);

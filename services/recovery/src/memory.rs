@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use headland_protocol::{Alarm, Id, VehicleId};
-use headland_service::Stored;
+use headland_service::{Instant, Stored};
 use serde::{Deserialize, Serialize};
 
 /// How many requests are remembered, to ignore them when they come again.
@@ -16,6 +16,9 @@ pub(crate) struct Memory {
     /// Those that a strategy acts on. Not every source repeats its alarms.
     pub alarms: Vec<Alarm>,
     requests: VecDeque<Id>,
+    /// When this was written, by the calendar.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub saved_ms: Option<i64>,
 }
 
 impl Stored for Memory {
@@ -23,6 +26,12 @@ impl Stored for Memory {
 }
 
 impl Memory {
+    /// Whether it was written longer ago than this.
+    pub fn is_older_than(&self, age_s: i64, now: Instant) -> bool {
+        self.saved_ms
+            .is_some_and(|saved_ms| now.as_millis().saturating_sub(saved_ms) > age_s * 1000)
+    }
+
     /// Whether a request is new; from now on it is not.
     pub fn admit(&mut self, request: &Id) -> bool {
         let is_new = !self.requests.contains(request);

@@ -16,6 +16,12 @@ use crate::{Parting, Strategies};
 /// Standing alarms are repeated every two seconds.
 const LISTEN_S: f64 = 2.1;
 
+/// After so long without a base station, people may be at work among machines that look parked.
+const LONG_OUTAGE_S: i64 = 300;
+
+/// While a mission runs the state is written this often, which dates an outage.
+const STAMP_EVERY_S: i64 = 30;
+
 /// How many requests to pause or stop are kept while the mission is still unknown.
 const MAX_EARLY_REQUESTS: usize = 10_000;
 
@@ -74,6 +80,10 @@ impl Recovery {
         })
     }
 
+    fn is_running(&self) -> bool {
+        self.fleet.mission().is_some_and(|mission| mission.status.phase == Phase::Running)
+    }
+
     fn decide(
         &mut self,
         now: Instant,
@@ -104,14 +114,18 @@ impl Recovery {
         let Some(mission) = self.fleet.mission() else { return };
         let id = Some(&mission.plan.mission);
         let is_stored = self.memory.mission.as_ref() == id;
-        let may_inherit_stop =
-            self.seen_planned.as_ref() != id && mission.status.phase == Phase::Running;
+        let may_inherit_stop = self.seen_planned.as_ref() != id && self.is_running();
         let control = |index: usize| {
             let kept = self.memory.vehicles.get(mission.id(index)).cloned().unwrap_or_default();
             let kept = if is_stored { kept } else { Kept { latches: Vec::new(), ..kept } };
             Control::new(now, index, kept, may_inherit_stop)
         };
         self.controls = (0..mission.members.len()).map(control).collect();
+        if is_stored && self.is_running() && self.memory.is_older_than(LONG_OUTAGE_S, now) {
+            let (id, cause) =
+                (Boot::new_id(&mut self.random), Cause::Shutdown(mission.status.starts));
+            self.controls.iter_mut().for_each(|it| it.kept.latch(id.clone(), cause.clone()));
+        }
         self.targets.clear();
         if !is_stored && self.memory.mission.is_some() && mission.is_confirmed {
             // They were about another mission. Those that still stand will be repeated.
@@ -254,9 +268,10 @@ impl Recovery {
     }
 
     /// A leftover mission on the broker must not overwrite what is stored of the real one.
-    fn save(&mut self, out: &mut Outbox) {
+    fn save(&mut self, now: Instant, out: &mut Outbox) {
         let Some(mission) = self.fleet.mission().filter(|_| self.is_real()) else { return };
         self.is_unsaved = false;
+        self.memory.saved_ms = Some(now.as_millis());
         self.memory.mission = Some(mission.plan.mission.clone());
         let kept = self.controls.iter_mut().enumerate().map(|(index, control)| {
             control.saved_seq = control.kept.seq;
@@ -296,9 +311,11 @@ impl Service for Recovery {
             Input::Shutdown => self.part(now, out),
             _ => {}
         }
+        self.is_unsaved |=
+            is_beat && self.is_running() && self.memory.is_older_than(STAMP_EVERY_S, now);
         // Writing the state takes time in proportion to the fleet, so alarms share a beat's save.
         if self.is_unsaved && (is_beat || is_request || matches!(input, Input::Shutdown)) {
-            self.save(out);
+            self.save(now, out);
         }
     }
 
