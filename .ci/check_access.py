@@ -21,6 +21,7 @@ import cbor2
 import paho.mqtt.client as mqtt
 from judging import conclude
 from paho.mqtt.enums import CallbackAPIVersion
+from processes import running, wait_for
 
 FARM = "headland/v1/farm/"
 PATIENCE_S = 120
@@ -143,27 +144,6 @@ def check_roles(clients: Path, port: int) -> list[str]:
     problems += differ("retained", late.before("end"), kept)
     problems += differ("retained for t1", late_t1.before("end"), {("vehicle/t1/route", "kept")})
     return problems + differ("a wrong password", Peer(clients / "impostor", port).is_in, False)
-
-
-@contextmanager
-def running(log: Path, *command: object) -> Iterator["subprocess.Popen[bytes]"]:
-    with log.open("w") as file:
-        process = subprocess.Popen([str(it) for it in command], stdout=file, stderr=file)
-    with process:
-        try:
-            yield process
-        finally:
-            process.kill()
-
-
-def wait_for(log: Path, text: str, process: "subprocess.Popen[bytes]") -> str:
-    """The rest of the first line that holds some text."""
-    deadline = time.monotonic() + PATIENCE_S
-    while "\n" not in (rest := log.read_text().partition(text)[2]):
-        if process.poll() is not None or time.monotonic() > deadline:
-            raise RuntimeError(f"no {text!r} in {log.read_text()}")
-        time.sleep(0.05)
-    return rest.splitlines()[0]
 
 
 class Station:

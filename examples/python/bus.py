@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import SplitResult, urlsplit
 
 import cbor2
 from paho.mqtt.client import Client, MQTTMessage
@@ -21,9 +21,7 @@ def arguments(about: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=about)
     parser.add_argument("--broker", default="mqtt://127.0.0.1:1883", help="or mqtts://HOST:PORT")
     parser.add_argument("--site", default="farm")
-    parser.add_argument("--user")
-    parser.add_argument("--password-file", type=Path)
-    parser.add_argument("--ca", help="the certificate that vouches for an mqtts:// broker")
+    parser.add_argument("--credentials", type=Path, help="a user's folder: user, password, ca.crt")
     return parser
 
 
@@ -41,24 +39,26 @@ class Bus:
         self.client.on_message = lambda _client, _data, message: self.inbox.put(message)
         if will:
             self.client.will_set(self.prefix + will, cbor2.dumps({"up": False}), 1, retain=True)
-        if flags.user:
-            password = flags.password_file.read_text().strip() if flags.password_file else None
-            self.client.username_pw_set(flags.user, password)
-        url = urlsplit(flags.broker)
-        if url.scheme == "mqtts":
-            self.client.tls_set(flags.ca)
-        port = url.port or (8883 if url.scheme == "mqtts" else 1883)
         self.client.reconnect_delay_set(1, 1)
         try:
-            self.client.connect(url.hostname or "", port, keepalive=5)
+            self.connect(urlsplit(flags.broker), flags.credentials)
         except (OSError, ValueError) as cause:
             sys.exit(f"cannot reach {flags.broker}: {cause}")
         self.client.loop_start()
 
+    def connect(self, url: SplitResult, folder: Path | None) -> None:
+        if folder:
+            user, password = ((folder / it).read_text().strip() for it in ("user", "password"))
+            self.client.username_pw_set(user, password)
+        if url.scheme == "mqtts":
+            self.client.tls_set(str(folder / "ca.crt") if folder else None)
+        port = url.port or (8883 if url.scheme == "mqtts" else 1883)
+        self.client.connect(url.hostname or "", port, keepalive=5)
+
     def greet(self, code: ReasonCode) -> None:
         """The broker forgets subscriptions with each connection."""
         if code.is_failure:
-            print(f"the broker refuses us: {code}", file=sys.stderr)
+            print(f"the broker refuses us: {code}; see --credentials", file=sys.stderr)
         else:
             self.client.subscribe([(self.prefix + each, 1) for each in self.filters])
 

@@ -9,7 +9,7 @@ use headland_runtime::{BrokerUrl, Client};
 use serde::Serialize;
 use tokio::time::timeout;
 
-use super::bus::Bus;
+use super::bus::{Bus, LoginFlags};
 use super::{Outcome, live, say};
 use crate::cli::Common;
 use crate::station::is_named;
@@ -28,6 +28,9 @@ pub struct Health {
     /// The broker [default: mqtt://127.0.0.1:1883]
     #[arg(long, value_name = "mqtt://HOST:PORT")]
     broker: Option<String>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    login: LoginFlags,
 }
 
 /// A service's last word, and whether it was heard live.
@@ -36,7 +39,7 @@ type Pulses = BTreeMap<ServiceId, (protocol::Health, bool)>;
 impl Health {
     pub fn run(self, common: &Common) -> Result<Outcome> {
         let settings = common.begin(&self)?;
-        let (bus, site) = (Bus::outside(&settings)?, &settings.site);
+        let (bus, site) = (Bus::outside_as(&settings, &["observer", "operator"])?, &settings.site);
         let is_alive = |(health, is_live): &(protocol::Health, bool)| health.up && *is_live;
         let has_named = |pulses: &Pulses| {
             self.name.as_ref().is_some_and(|name| {

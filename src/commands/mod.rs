@@ -23,8 +23,9 @@ pub mod watch;
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result, anyhow};
 use headland_mission::{Mission, Planned};
 use headland_service::Random;
 use rand::SeedableRng;
@@ -51,7 +52,13 @@ fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
 }
 
-pub fn load(path: &std::path::Path) -> Result<Mission> {
+/// Where a container finds a file that was named on its host.
+fn as_mounted(file: &Path, folder: Option<&Path>) -> Result<PathBuf> {
+    let Some(folder) = folder else { return Ok(file.into()) };
+    Ok(folder.join(file.file_name().context("--mission names no file")?))
+}
+
+pub fn load(path: &Path) -> Result<Mission> {
     let mission = Mission::load(path).map_err(|error| {
         let is_toml = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("toml"));
         match !is_toml && headland_formats::read_fields(path).is_ok() {

@@ -9,9 +9,9 @@ use headland_runtime::{Export, Running, Settings, Store};
 use headland_service::Blueprint;
 use serde::Serialize;
 
-use super::bus::Bus;
+use super::bus::{Bus, LoginFlags};
 use super::choice::{self, Choice};
-use super::{Outcome, health, live, note};
+use super::{Outcome, as_mounted, health, live, note};
 use crate::cli::Common;
 use crate::station::{check_name, is_named};
 use crate::{Station, Tables, edges};
@@ -35,6 +35,9 @@ pub struct Service {
     /// For the console: where it is served [default: 127.0.0.1:8080]
     #[arg(long, value_name = "HOST:PORT")]
     console: Option<String>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    login: LoginFlags,
     #[command(flatten)]
     #[serde(skip)]
     mission: MissionFlags,
@@ -61,10 +64,7 @@ struct MissionFlags {
 impl MissionFlags {
     fn choose(&self, store: &Store, fresh: bool) -> Result<Option<Choice>> {
         let Some(file) = &self.file else { return Ok(None) };
-        let path = match &self.mounted {
-            Some(folder) => folder.join(file.file_name().context("--mission names no file")?),
-            None => file.clone(),
-        };
+        let path = as_mounted(file, self.mounted.as_deref())?;
         match self.unattended {
             true => choice::choose_unattended(&path, store).map(Some),
             false => choice::choose(&path, store, fresh).map(Some),

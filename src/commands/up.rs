@@ -9,7 +9,7 @@ use headland_runtime::{Client, Export, Running, Settings, Store, clock};
 use headland_service::{Blueprint, Duration};
 use serde::Serialize;
 
-use super::bus::Bus;
+use super::bus::{Bus, LoginFlags, TlsFlags};
 use super::choice::{Choice, choose};
 use super::{Outcome, health, live, say};
 use crate::cli::Common;
@@ -52,6 +52,12 @@ pub struct Up {
     #[arg(long, value_name = "NAME")]
     #[serde(skip)]
     without: Vec<String>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    tls: TlsFlags,
+    #[command(flatten)]
+    #[serde(flatten)]
+    login: LoginFlags,
 }
 
 impl Up {

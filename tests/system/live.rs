@@ -60,6 +60,51 @@ fn ctrl_c_stops_the_vehicles_and_then_closes_the_recording() {
 }
 
 #[test]
+fn a_second_process_stands_by_and_takes_over_with_the_holds_of_the_first() {
+    let shed = Shed::new().with_lane();
+    let up = shed.start(&format!("{UP} --start --without recovery --without console"));
+    let broker = up.broker();
+    let watch = shed.start(&format!("watch --broker {broker}"));
+    let first = shed.start(&format!("service recovery --broker {broker} --data here"));
+    watch.line_with(&["t1/command", "\"go\""]);
+    let _second = shed.start(&format!("service recovery --broker {broker} --data elsewhere"));
+    watch.line_with(&["recovery/main.2/health", "standby"]);
+    assert!(shed.run(&format!("health --broker {broker}"), 0).stdout.contains("standing by"));
+    shed.run(&format!("send pause t1 --broker {broker}"), 0);
+    shed.wait_for("elsewhere/state/recovery.json", "operator-pause");
+
+    drop(first);
+    watch.line_with(&["recovery/main.2/health", "active"]);
+    watch.line_with(&["t1/unit", "paused by the operator"]);
+    shed.run(&format!("send resume --broker {broker}"), 0);
+    watch.line_with(&["t1/command", "\"go\""]);
+}
+
+#[test]
+fn two_sites_on_one_broker_with_the_same_vehicle_ids_do_not_hear_each_other() {
+    let shed = Shed::new().with_lane();
+    let alone = shed.start("broker --listen 127.0.0.1:0");
+    let broker = alone.broker();
+    let [(_north, north), (_south, south)] = ["north", "south"].map(|site| {
+        let flags = format!("--broker {broker} --site {site}");
+        let watch = shed.start(&format!("watch vehicle/t1/command {flags}"));
+        let up =
+            shed.start(&format!("up lane.toml --start --without console --data {site} {flags}"));
+        watch.line_with(&["\"go\""]);
+        (up, watch)
+    });
+    shed.run(&format!("send stop --broker {broker} --site north"), 0);
+    north.line_with(&["\"stop\""]);
+    shed.run(&format!("send pause --broker {broker} --site south"), 0);
+    // A stop would outweigh it.
+    south.line_with(&["\"pause\"", "operator"]);
+    shed.run(&format!("send resume --broker {broker} --site south"), 0);
+    south.line_with(&["\"go\""]);
+    let held = shed.run(&format!("send pause --broker {broker} --site north"), 0).stdout;
+    assert!(held.contains("stopped by the operator"), "{held}");
+}
+
+#[test]
 fn services_run_in_processes_of_their_own_and_a_port_in_use_is_named() {
     let shed = Shed::new().with_lane();
     let alone = shed.start("broker --listen 127.0.0.1:0");

@@ -7,6 +7,7 @@ mod alarms;
 mod bridges;
 mod bus;
 mod commands;
+mod compose;
 mod console;
 mod farm;
 mod faults;

@@ -8,7 +8,7 @@ use headland_access::{Editor, Folder, Robot, Role, user_name};
 use headland_link::{Address, Endpoint, Protocol};
 use headland_protocol::{Link, Name, Site, Vehicle, VehicleId};
 
-use crate::commands::{load, note, plan, say};
+use crate::commands::{as_mounted, load, note, plan, say};
 
 #[derive(Debug, clap::Args)]
 pub struct Init {
@@ -22,6 +22,9 @@ pub struct Init {
     /// bridge as its user
     #[arg(long, value_name = "FILE")]
     mission: Option<PathBuf>,
+    /// In a container: where the folder that holds the mission file is mounted
+    #[arg(long, value_name = "DIR", requires = "mission")]
+    mounted: Option<PathBuf>,
     /// Write a user's login there, and not to clients/USER; may be repeated, for one user too. A
     /// part of a service, such as supervisor-speed, becomes a user of its own
     #[arg(long, value_name = "USER=DIR", value_parser = user_and_folder)]
@@ -79,7 +82,8 @@ impl Init {
         let mut vehicles =
             Vec::from_iter(self.vehicle.iter().map(|id| (id.clone(), Role::vehicle(id.clone()))));
         if let Some(mission) = &self.mission {
-            for vehicle in plan(&load(mission)?, 0)?.plan.vehicles {
+            let mission = load(&as_mounted(mission, self.mounted.as_deref())?)?;
+            for vehicle in plan(&mission, 0)?.plan.vehicles {
                 let role = role_of(&vehicle, site);
                 let role = role.with_context(|| format!("vehicle \"{}\"", vehicle.id))?;
                 vehicles.extend(role.map(|role| (vehicle.id, role)));
