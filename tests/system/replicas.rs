@@ -208,14 +208,14 @@ fn whatever_befalls_three_replicas_they_never_overlap_and_the_mission_completes(
         for _ in 0..14 {
             shed.farm.run(random.random_range(0.0..5.0));
             let (id, world) = (&ids[random.random_range(0..3)], &mut shed.farm.rehearsal.world);
-            let mut unplugged = shed.tap.unplugged.lock().unwrap();
+            let unplugged = || shed.tap.unplugged.lock().unwrap();
             match random.random_range(0..7) {
                 0 => world.crash(id),
                 1 => world.shutdown(id),
                 2 | 3 => world.restart(id).unwrap(),
                 4 => world.restart_broker(),
-                5 => drop(unplugged.insert(id.clone())),
-                _ => unplugged.clear(),
+                5 => drop(unplugged().insert(id.clone())),
+                _ => unplugged().clear(),
             }
         }
         shed.tap.unplugged.lock().unwrap().clear();

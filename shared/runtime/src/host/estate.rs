@@ -60,7 +60,7 @@ pub struct Backlog {
 
 impl Backlog {
     pub fn note(&mut self, now: Instant, message: &Message, retained: bool) {
-        use RequestAction::{Pause, Stop, TakeOver};
+        use RequestAction::{Land, Pause, Return, Stop, TakeOver};
         match message {
             Message::Plan(_) | Message::Status(_) | Message::Route(..) => {
                 if self.mission.len() > 2 * MAX_VEHICLES {
@@ -69,7 +69,9 @@ impl Backlog {
                 }
                 self.mission.insert(message.topic().to_string(), message.clone());
             }
-            Message::Request(it) if !retained && matches!(it.action, Pause | Stop | TakeOver) => {
+            Message::Request(it)
+                if !retained && matches!(it.action, Pause | Stop | TakeOver | Return | Land) =>
+            {
                 self.requests.push_back((now, message.clone()));
                 self.requests.drain(..self.requests.len().saturating_sub(MAX_REQUESTS));
             }
