@@ -54,7 +54,12 @@ def make_base(name: str, files: dict[str, bytes], tools: Iterable[str]) -> None:
 
 def sources(headland: Path) -> str:
     """Every file of the project that cargo needs for the binary, one to a line."""
-    read = headland.with_suffix(".d").read_text().partition(": ")[2].split()
+    libraries = (headland.parent / "deps").glob("libheadland*.rlib")
+    lists = (it.with_name(it.stem.removeprefix("lib") + ".d").read_text() for it in libraries)
+    listed = {PROJECT / path for text in lists for path in re.findall(r"^(\S+):$", text, re.M)}
+    read = [path for path in listed if path.exists()]
+    if not read:
+        raise RuntimeError(f"{headland} must be in the folder that cargo built it in")
     command = ["cargo", "metadata", "--no-deps", "--format-version=1", "--offline"]
     packages = json.loads(subprocess.check_output(command, cwd=PROJECT))["packages"]
     paths = [*read, *(package["manifest_path"] for package in packages), PROJECT / "Cargo.lock"]

@@ -4,6 +4,7 @@ import json
 import os
 import signal
 import subprocess
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Self
@@ -15,7 +16,9 @@ from live_station import Failure, free_port
 class Stack:
     def __init__(self, compose: Sequence[str], name: str, **variables: str) -> None:
         self.name, self.broker_port, self.console_port = name, free_port(), free_port()
-        self._command = [*compose, "-p", name, "--env-file", os.devnull]
+        # In place of the user's own .env.
+        self._nothing = tempfile.NamedTemporaryFile()
+        self._command = [*compose, "-p", name, "--env-file", self._nothing.name]
         ours = ("HEADLAND_", "OTEL_", "COMPOSE_", "MISSION", "ADDRESS", "NAMES")
         self._variables = {key: it for key, it in os.environ.items() if not key.startswith(ours)}
         ports = {"BROKER_PORT": str(self.broker_port), "CONSOLE_PORT": str(self.console_port)}
