@@ -20,6 +20,9 @@ use crate::{Ending, Rehearsal, Station, Tables, edges};
 
 const FRAME: Duration = Duration::from_millis(50);
 
+/// As in `configs/headland.toml`.
+const USUAL_LISTEN: &str = "127.0.0.1:1883";
+
 #[derive(Debug, clap::Args, Serialize)]
 pub struct Demo {
     /// Which demo [default: spray]
@@ -69,11 +72,38 @@ impl Demo {
             (0.01..=1000.0).contains(&speed),
             "--speed is {speed}, but must be from 0.01 to 1000"
         );
-        let settings = common.settings(&self)?;
+        let settings = self.open_to_this_computer(common.settings(&self)?)?;
         let folder = tempfile::tempdir().context("a temporary folder for the demo's files")?;
         let planned = plan(&load(&demo.export(folder.path())?)?, clock::entropy())?;
         note(format_args!("{}\n\n{}\n", demo.about, planned.figures.to_string().trim_end()));
         live::block_on(self.play(planned, settings))
+    }
+
+    /// A demo has no logins and no TLS, whatever the station that shares its settings has. So it
+    /// also leaves out their addresses beyond loopback.
+    fn open_to_this_computer(&self, settings: Settings) -> Result<Settings> {
+        let local = |flag: &str, is_given: bool, address: &str, usual: &str| {
+            let is_local = live::resolve(flag, address).map(|it| it.ip().is_loopback());
+            if !is_given {
+                return Ok(if is_local.unwrap_or(false) { address } else { usual }.to_owned());
+            }
+            ensure!(
+                is_local?,
+                "--{flag} {address}: a demo has no logins, so it stays on loopback; to share it, \
+                 give its files from --export to `headland up` with --credentials"
+            );
+            Ok(address.to_owned())
+        };
+        let (listen, console) = (self.listen.is_some(), self.console.is_some());
+        Ok(Settings {
+            listen: local("listen", listen, &settings.listen, USUAL_LISTEN)?,
+            console: local("console", console, &settings.console, edges::console::USUAL)?,
+            credentials: None,
+            listen_tls: None,
+            certificate: None,
+            key: None,
+            ..settings
+        })
     }
 
     async fn play(&self, planned: Planned, settings: Settings) -> Result<Outcome> {

@@ -17,7 +17,7 @@ use crate::Tables;
 use crate::commands::{live, note};
 
 /// As in `configs/headland.toml`.
-const USUAL: &str = "127.0.0.1:8080";
+pub const USUAL: &str = "127.0.0.1:8080";
 
 /// A station must come up even where another program has the usual port.
 pub fn blueprints(settings: &Settings) -> Result<Vec<Blueprint>> {

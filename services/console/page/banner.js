@@ -3,7 +3,7 @@
 import { find, part, set, write } from './dom.js';
 import { button } from './button.js';
 import { ask, isUnheededHalt, receipt } from './requests.js';
-import { isPressing } from './standing.js';
+import { isPressing, isTakenOver } from './standing.js';
 import { capital, counted, duration, listed, sentence } from './words.js';
 
 /**
@@ -24,22 +24,22 @@ const acknowledge = button(find('banner-acknowledge', HTMLButtonElement));
  * @param {import('./reel.js').Live} live
  * @param {import('./standing.js').Standing[]} fleet
  * @param {boolean} needsLogin
- * @returns {Headline}
+ * @returns {Headline[]} All that there is to say, of which it shows the first.
  */
 export function showBanner(live, fleet, needsLogin) {
-  const headline = needsLogin ? loggedOut(live) : headlineOf(live, fleet);
-  const { tone, head, text, icon, notice } = headline;
+  const all = needsLogin ? [loggedOut(live)] : headlines(live, fleet);
+  const { tone, head, text, icon, notice } = all[0];
   const unseen = notice && !notice.acknowledged ? notice.id : '';
   set(part('banner'), 'data-tone', tone);
   set(part('banner'), 'data-new', tone !== 'calm' && (!notice || Boolean(unseen)));
   set(find('banner-icon', SVGUseElement), 'href', `#i-${icon || tone}`);
-  write(part('banner-head'), head);
+  write(part('banner-head'), all.length > 1 ? `${head} (+${all.length - 1})` : head);
   write(part('banner-text'), text);
   const run = () => ask({ action: 'acknowledge', notification: unseen });
   acknowledge.offer(unseen ? { label: 'Acknowledge', key: unseen, run } : null);
   const name = live.frame && live.frame.mission ? `${live.frame.mission.name} · ` : '';
   document.title = `${tone === 'calm' ? '' : `⚠ ${head} · `}${name}Headland`;
-  return headline;
+  return all;
 }
 
 /**
@@ -56,22 +56,21 @@ function loggedOut({ frame }) {
 /**
  * @param {import('./reel.js').Live} live
  * @param {import('./standing.js').Standing[]} fleet
- * @returns {Headline}
+ * @returns {Headline[]}
  */
-function headlineOf({ frame, lost_s }, fleet) {
+function headlines({ frame, lost_s }, fleet) {
   if (lost_s) {
     const text = `No news for ${duration(lost_s)}. The vehicles may still be moving.`;
-    return { tone: 'critical', head: 'No connection', text };
+    return [{ tone: 'critical', head: 'No connection', text }];
   }
-  if (!frame) return { tone: 'calm', head: 'Connecting', text: '', icon: 'waiting' };
+  if (!frame) return [{ tone: 'calm', head: 'Connecting', text: '', icon: 'waiting' }];
   if (frame.is_cut_off) {
     const text = 'The console hears nothing from the broker. What it shows is old.';
-    return { tone: 'critical', head: 'No broker', text };
+    return [{ tone: 'critical', head: 'No broker', text }];
   }
-  const all = troubles(frame, fleet);
-  const worst = all.find(it => it.tone === 'critical') || all[0];
-  if (!worst) return { tone: 'calm', ...calm(frame.mission, fleet) };
-  return all.length > 1 ? { ...worst, head: `${worst.head} (+${all.length - 1})` } : worst;
+  const rank = (/** @type {Headline} */ it) => Number(it.tone !== 'critical');
+  const all = troubles(frame, fleet).sort((a, b) => rank(a) - rank(b));
+  return all.length ? all : [{ tone: 'calm', ...calm(frame, fleet) }];
 }
 
 /**
@@ -82,10 +81,15 @@ function troubles({ requests, services, board }, fleet) {
   /** @type {Headline[]} */
   const all = requests.filter(isUnheededHalt).map(request =>
     ({ tone: 'critical', head: 'Not stopped', text: receipt(request).text }));
-  const down = services.filter(service => !service.at_work).map(service => service.name);
+  const idle = services.filter(service => !service.at_work);
+  const down = idle.filter(service => !service.standing_by).map(service => service.name);
+  const relieved = idle.filter(service => service.standing_by).map(service => service.name);
   if (down.length) {
     const tone = down.some(name => VITAL.includes(name)) ? 'critical' : 'warning';
     all.push({ tone, head: 'Service down', text: listed(down) });
+  }
+  if (relieved.length) {
+    all.push({ tone: 'warning', head: 'Waiting for a standby', text: listed(relieved) });
   }
   const notices = board.notices.filter(isPressing);
   for (const notice of notices) {
@@ -103,10 +107,10 @@ function troubles({ requests, services, board }, fleet) {
 }
 
 /**
- * @param {?import('./types.js').Mission} mission
+ * @param {import('./types.js').Frame} frame
  * @param {import('./standing.js').Standing[]} fleet
  */
-function calm(mission, fleet) {
+function calm({ mission, board }, fleet) {
   if (!mission) return { head: 'No mission', text: 'Make one under New mission.', icon: 'ready' };
   /** @type {Map<string, number>} */
   const counts = new Map();
@@ -114,14 +118,20 @@ function calm(mission, fleet) {
   const text = [...counts].map(([word, count]) => `${count} ${word.toLowerCase()}`).join(', ');
   const unheard = fleet.filter(it => it.word === 'Silent').map(it => it.vehicle.id);
   const held = fleet.filter(it => it.unit.holds.some(hold => hold.id)).length;
+  const taken = fleet.filter(isTakenOver).map(it => it.vehicle.id);
+  const shelved = board.notices.filter(notice => notice.shelved_until_ms).length;
   switch (mission.phase) {
     case 'planned':
       return unheard.length
         ? { head: 'Waiting for vehicles', text: `Not heard: ${listed(unheard)}`, icon: 'waiting' }
         : { head: 'Ready to start', text, icon: 'ready' };
     case 'running':
-      return held
-        ? { head: `${counted(held, 'vehicle')} held until you resume`, text, icon: 'paused' }
+      if (held) {
+        return { head: `${counted(held, 'vehicle')} held until you resume`, text, icon: 'paused' };
+      }
+      if (taken.length) return { head: `${listed(taken)} taken over`, text, icon: 'manual' };
+      return shelved
+        ? { head: `${counted(shelved, 'notice')} shelved`, text, icon: 'info' }
         : { head: 'All is well', text, icon: 'done' };
     default: {
       const icon = mission.phase === 'completed' ? 'done' : 'stopped';

@@ -1,6 +1,7 @@
 // What the operator can ask of one vehicle or of all, as things stand.
 
 import { ask } from './requests.js';
+import { isTakenOver } from './standing.js';
 
 /** @typedef {import('./standing.js').Standing} Standing */
 /** @typedef {import('./button.js').Choice} Choice */
@@ -53,8 +54,8 @@ export function vehicleChoices(standing, phase) {
       : choice('Resume', 'resume', lifts.length > 0),
     pause: choice('Pause', 'pause', true, { isHalt: true }),
     stop: choice('Stop', 'stop', true, { isHalt: true }),
-    driver: isHeldBy(standing, 'taken-over')
-      ? choice('Hand back', 'hand-back', true, { confirm: 'Is everyone clear?' })
+    driver: isTakenOver(standing)
+      ? choice('Hand back', 'hand-back', true, { confirm: 'All clear?' })
       : choice('Take over', 'take-over', true, { isHalt: true }),
     retire: choice('Retire', 'retire', true, { confirm: 'Retire for good?' }),
     creep: isHeldBy(standing, ...CREEPS_FROM)

@@ -28,6 +28,21 @@ export function make(tag, attributes = {}, ...children) {
   return made;
 }
 
+/**
+ * A check box that stays as it was left, where the browser lets a page store anything.
+ * @param {string} id
+ */
+export function remembered(id) {
+  const box = find(id, HTMLInputElement);
+  try {
+    box.checked = (localStorage.getItem(id) || String(box.checked)) === 'true';
+    box.addEventListener('change', () => localStorage.setItem(id, String(box.checked)));
+  } catch (refusal) {
+    console.info(`${id} will not be remembered: ${refusal}`);
+  }
+  return box;
+}
+
 /** One of the page's symbols, and the function that chooses which. */
 export function makeIcon() {
   const space = 'http://www.w3.org/2000/svg';

@@ -3,6 +3,7 @@
 import { button, buttons } from './button.js';
 import { fleetChoices, vehicleChoices } from './choices.js';
 import { find, list, make, makeIcon, part, set, write } from './dom.js';
+import { isTakenOver } from './standing.js';
 import { duration, isOpen, kmh } from './words.js';
 
 /** @typedef {import('./standing.js').Standing} Standing */
@@ -81,8 +82,8 @@ function row({ id, implement }, select) {
         const count = open ? `${opened.length} of ${cells.length}` : 'unknown how many';
         set(sections, 'aria-label', `${count} sections open`);
       }
-      const { go, pause } = vehicleChoices(standing, phase);
-      action.offer(go.run ? go : pause);
+      const { go, pause, driver } = vehicleChoices(standing, phase);
+      action.offer(isTakenOver(standing) ? driver : go.run ? go : pause);
     },
   };
 }

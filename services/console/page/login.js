@@ -5,30 +5,28 @@ import { find, part, set, write } from './dom.js';
 
 const form = find('login', HTMLFormElement);
 
-/** @param {boolean} isNeeded */
-function showLogin(isNeeded) {
-  if (form.hidden !== isNeeded) return;
-  set(form, 'hidden', !isNeeded);
-  set(document.body, 'data-login', isNeeded);
-  if (isNeeded) part('login-user').focus();
+function showLogin() {
+  if (!form.hidden) return;
+  set(form, 'hidden', false);
+  set(document.body, 'data-login', true);
+  part('login-user').focus();
 }
 
 export const needsLogin = () => !form.hidden;
 
+/** Asks until the station answers. */
 export async function identify() {
-  const visitor = await get('session').catch(() => null);
-  if (!visitor) {
-    if (!needsLogin()) sleep(1).then(identify);
-    return;
-  }
-  showLogin(false);
+  const ask = () => get('session', {}, 4).catch(() => undefined);
+  let visitor;
+  while ((visitor = await ask()) === undefined) await sleep(1);
+  if (!visitor) return showLogin();
   set(document.body, 'data-observer', !visitor.is_operator);
   set(part('log-out'), 'hidden', !visitor.is_logged_in);
   const role = visitor.is_operator ? '' : ' (can only look)';
   write(part('visitor'), visitor.is_logged_in ? visitor.name + role : '');
 }
 
-station.addEventListener('login', () => showLogin(true));
+station.addEventListener('login', () => showLogin());
 
 form.addEventListener('submit', async event => {
   event.preventDefault();

@@ -41,8 +41,7 @@ function select(id) {
 
 function show() {
   const liveFleet = standings(live);
-  const headline = showBanner(live, liveFleet, needsLogin());
-  sound(headline);
+  sound(showBanner(live, liveFleet, needsLogin()));
   showReceipts(live.frame && !live.lost_s ? live.frame.requests : []);
 
   const reel = player.open ? player.open.reel : live;
@@ -99,5 +98,7 @@ addEventListener('hashchange', navigate);
 for (const link of links) link.addEventListener('click', () => player.close());
 
 navigate();
-identify();
-live.follow();
+identify().then(() => {
+  show();
+  live.follow(needsLogin);
+});

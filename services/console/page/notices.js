@@ -7,7 +7,7 @@ import { capital, counted, duration, sentence } from './words.js';
 
 /** @typedef {{notice: import('./types.js').Notice, now_ms: number}} Entry */
 
-const SHELVE_S = 15 * 60;
+const SHELVES_S = [15 * 60, 3600, 4 * 3600];
 
 const policy = find('policy', HTMLSelectElement);
 const showRows = list(part('notices'), (/** @type {Entry} */ it) => it.notice.id, row);
@@ -52,6 +52,7 @@ function row() {
   const showActions = buttons(actions);
   const head = make('p', { class: 'kind' }, icon.node, kind, marks);
   const node = make('li', { class: 'notice' }, head, what, advice, effects, actions);
+  let isChoosing = false;
   return {
     node,
     update(/** @type {Entry} */ { notice, now_ms }) {
@@ -62,6 +63,7 @@ function row() {
       write(kind, capital(severity));
       write(marks, [
         `for ${duration((now_ms - (notice.since_ms || notice.time_ms)) / 1000)}`,
+        notice.safety && 'safety',
         notice.flapping && 'comes and goes',
         notice.escalated && 'has persisted',
         acknowledged && 'acknowledged',
@@ -70,17 +72,35 @@ function row() {
       write(what, sentence(notice.text, notice.vehicles));
       write(advice, sentence(notice.advice || '', notice.vehicles));
       write(effects, notice.effects ? `It also explains: ${notice.effects.join(', ')}` : '');
-      showActions(severity === 'info' ? [] : choices(notice));
+      const choose = (/** @type {boolean} */ isOpen) => (isChoosing = isOpen);
+      const isOffering = isChoosing && !notice.safety && !shelved_until_ms;
+      showActions(severity === 'info' ? [] : (isOffering ? spans : choices)(notice, choose));
     },
   };
 }
 
-/** @param {import('./types.js').Notice} notice */
-function choices({ id: notification, acknowledged, safety, shelved_until_ms }) {
-  const shelve = () => ask({ action: 'shelve', notification, for_s: SHELVE_S });
+/**
+ * @callback Choices
+ * @param {import('./types.js').Notice} notice
+ * @param {(isOpen: boolean) => void} choose Opens or closes the choice of a time on the shelf.
+ * @returns {(?import('./button.js').Choice)[]}
+ */
+
+/** @type {Choices} */
+const choices = ({ id: notification, acknowledged, safety, shelved_until_ms }, choose) => {
   const shelving = shelved_until_ms
     ? { label: 'Unshelve', run: () => ask({ action: 'unshelve', notification }) }
-    : { label: `Shelve for ${duration(SHELVE_S)}`, run: shelve };
+    : { label: 'Shelve', run: () => choose(true) };
   const acknowledge = () => ask({ action: 'acknowledge', notification });
   return [{ label: 'Acknowledge', run: !acknowledged && acknowledge }, safety ? null : shelving];
-}
+};
+
+/** @type {Choices} */
+const spans = ({ id: notification }, choose) => [
+  { label: 'Back', run: () => choose(false) },
+  ...SHELVES_S.map(for_s => ({
+    label: duration(for_s),
+    name: `Shelve for ${duration(for_s)}`,
+    run: () => ask({ action: 'shelve', notification, for_s }).then(() => choose(false)),
+  })),
+];

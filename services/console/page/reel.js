@@ -67,6 +67,7 @@ export class Live extends Reel {
   constructor(changed) {
     super('live', changed);
     this.advanced_ms = performance.now();
+    setInterval(() => this.lost_s && changed(), 200);
   }
 
   /** For how long nothing new has come, or 0 while frames are on time. */
@@ -75,9 +76,9 @@ export class Live extends Reel {
     return age_s > STALE_S ? age_s : 0;
   }
 
-  async follow() {
-    setInterval(() => this.lost_s && this.changed(), 200);
-    for (;;) {
+  /** @param {() => boolean} isShutOut */
+  async follow(isShutOut) {
+    while (!isShutOut()) {
       const asked_ms = performance.now();
       const frame = await get('live/frame', {}, PATIENCE_S).catch(() => null);
       if (!frame) {

@@ -1,25 +1,32 @@
 // For an operator who is looking at the field: a chime for a new warning, and a repeated one for
 // what is critical and not acknowledged. Browsers allow sound only after a first press.
 
-import { find } from './dom.js';
+import { remembered } from './dom.js';
 
 const REPEAT_MS = 4000;
 
-const isWanted = find('sound', HTMLInputElement);
+const isWanted = remembered('sound');
 /** @type {?AudioContext} */
 let audio = null;
-let last = { key: '', at_ms: -Infinity };
+let sounded_ms = -Infinity;
+/** @type {Set<string>} The warnings that stand, and have had their chime. */
+let told = new Set();
 
 for (const kind of ['pointerup', 'keydown']) {
   addEventListener(kind, () => (audio = audio || new AudioContext()), { once: true });
 }
 
-/** @param {import('./banner.js').Headline} headline */
-export function sound({ tone, head, notice }) {
-  const [key, at_ms] = [notice ? notice.id : head, performance.now()];
-  if (tone === 'calm' || (notice && notice.acknowledged) || !audio || !isWanted.checked) return;
-  if (at_ms - last.at_ms < REPEAT_MS || (tone === 'warning' && key === last.key)) return;
-  last = { key, at_ms };
+/** @param {import('./banner.js').Headline[]} headlines The weightiest first. */
+export function sound(headlines) {
+  if (!audio || !isWanted.checked || performance.now() - sounded_ms < REPEAT_MS) return;
+  const unseen = headlines.filter(it => it.tone !== 'calm' && !(it.notice || {}).acknowledged);
+  const keys = unseen.map(({ notice, head }) => (notice ? notice.id : head));
+  const isNews = keys.some(key => !told.has(key));
+  told = new Set(keys);
+  if (!unseen.length) return;
+  const { tone } = unseen[0];
+  if (tone === 'warning' && !isNews) return;
+  sounded_ms = performance.now();
   for (const delay_s of tone === 'critical' ? [0, 0.25, 0.5] : [0]) {
     const beep = new OscillatorNode(audio, { frequency: tone === 'critical' ? 880 : 587 });
     beep.connect(new GainNode(audio, { gain: 0.2 })).connect(audio.destination);

@@ -32,6 +32,13 @@ const STATES = {
 /** @param {import('./types.js').Notice} notice */
 export const isPressing = notice => notice.severity !== 'info' && !notice.shelved_until_ms;
 
+/** @param {{unit: import('./types.js').Unit}} standing */
+export const isTakenOver = ({ unit }) => unit.holds.some(hold => hold.reason === 'taken-over');
+
+/** @type {(text: string) => string} Recovery words its remedies for the command line. */
+const forButtons = text =>
+  text.replace(/; send resume$/, '; press Resume').replace(/; send hand-back$/, '');
+
 /**
  * @param {import('./reel.js').Reel} reel
  * @returns {Standing[]}
@@ -62,8 +69,7 @@ function standing(vehicle, unit, phase, notice) {
     ...(notice ? [notice.text] : []),
     ...unit.findings.map(it => (it.remedy ? `${it.text}; ${it.remedy}` : it.text)),
   ];
-  const reasons = [...new Set(texts)].map(text =>
-    sentence(text.replace('send resume', 'press Resume'), names));
+  const reasons = [...new Set(texts)].map(text => sentence(forButtons(text), names));
   const hasFailed = unit.findings.some(finding => finding.verdict === 'fail');
   const isCritical = notice && notice.severity === 'critical';
   const alarmed = isCritical ? 'critical' : 'warning';
@@ -79,7 +85,8 @@ function standing(vehicle, unit, phase, notice) {
     reasons.unshift(`Recovery does not tell its state; it reports ${kmh(report.speed_mps)}`);
     return { ...common, word: 'Unknown', icon: 'unknown', tone: notice ? alarmed : 'calm' };
   }
-  const [word, icon] = STATES[state] || [state, 'unknown'];
+  const isLent = state === 'manual' && isTakenOver(common);
+  const [word, icon] = isLent ? ['Taken over', 'manual'] : STATES[state] || [state, 'unknown'];
   if (notice || hasFailed) return { ...common, word, icon: alarmed, tone: alarmed };
   return { ...common, word, icon, tone: 'calm' };
 }

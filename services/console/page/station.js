@@ -1,7 +1,7 @@
 // The mission's heading, and the state of the services.
 
 import { lines, part, write } from './dom.js';
-import { capital, clock, duration } from './words.js';
+import { capital, clock, counted, duration } from './words.js';
 
 const showRows = lines(part('services'));
 
@@ -34,11 +34,14 @@ export function showHeading({ frame, scene }, kind) {
 export function showServices(services) {
   const down = services.filter(service => !service.at_work).length;
   const state = down ? `${down} of ${services.length} down` : `all ${services.length} at work`;
-  write(part('services-title'), `Services: ${state}`);
-  showRows(services.map(({ name, at_work, standing_by, storage_error }) => {
+  const spares = services.reduce((sum, it) => sum + (it.at_work ? it.lost : 0), 0);
+  const loss = (/** @type {number} */ count) => `${counted(count, 'replica')} lost`;
+  write(part('services-title'), `Services: ${state}${spares ? `, ${loss(spares)}` : ''}`);
+  showRows(services.map(({ name, at_work, standing_by, lost, storage_error }) => {
     const facts = [
       at_work ? `${at_work > 1 ? `${at_work} ` : ''}at work` : 'DOWN',
       standing_by && `${standing_by} standing by`,
+      at_work && lost && loss(lost),
       storage_error && `cannot store: ${storage_error}`,
     ];
     const tone = at_work && !storage_error ? 'calm' : 'critical';

@@ -94,7 +94,12 @@
  * @property {number} unlisted
  * @property {Notice[]} withheld
  *
- * @typedef {{name: string, at_work: number, standing_by: number, storage_error?: string}} Service
+ * @typedef {object} Service With how many of its replicas are in each state.
+ * @property {string} name
+ * @property {number} at_work
+ * @property {number} standing_by
+ * @property {number} lost
+ * @property {string} [storage_error]
  *
  * @typedef {object} Followed A request, and what has come of it.
  * @property {string} id

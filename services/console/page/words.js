@@ -12,7 +12,8 @@ export function clock(seconds) {
 export function duration(seconds) {
   const minutes = Math.round(seconds / 60);
   if (seconds < 59.5) return `${Math.max(0, Math.round(seconds))} s`;
-  return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+  if (minutes < 60) return `${minutes} min`;
+  return `${Math.floor(minutes / 60)} h${minutes % 60 ? ` ${minutes % 60} min` : ''}`;
 }
 
 /** @param {number} speed_mps */

@@ -2,11 +2,13 @@
 
 use std::path::PathBuf;
 
-use headland_protocol::{Id, Phase};
+use headland_protocol::{Id, Message, Phase};
 use headland_recording::Recorded;
+use headland_service::{Input, Instant, Outbox};
 use serde::Serialize;
 
 use crate::film::Film;
+use crate::picture::Picture;
 
 const MAX_LISTED: usize = 1000;
 
@@ -46,19 +48,35 @@ impl Archive {
 
     /// With what could not be read of it.
     pub fn film(&self, mission: &Id) -> Result<(Film, Vec<String>), String> {
-        let recorded = self.find(mission)?;
-        let (mut film, mut warnings) = (Film::default(), Vec::new());
-        for entry in recorded.read() {
-            match entry.map(|(at, packet)| (at, packet.open(&recorded.site))) {
-                Ok((at, Some(Ok(message)))) => film.hear(at, &message),
-                Ok(_) => {}
-                Err(damage) => warnings.push(damage.to_string()),
-            }
-        }
+        let mut film = Film::default();
+        let warnings = self.play(mission, |at, message| film.hear(at, message))?;
         match film.finish() {
             true => Ok((film, warnings)),
             false => Err("The recording lacks the mission's plan or some of its routes.".into()),
         }
+    }
+
+    /// As it is where the recording ends.
+    pub fn picture(&self, mission: &Id) -> Result<Picture, String> {
+        let mut picture = Picture::default();
+        let hear = |at, it: &_| picture.handle(at, Input::Message(it), &mut Outbox::default());
+        self.play(mission, hear).map(|_| picture)
+    }
+
+    fn play(
+        &self,
+        mission: &Id,
+        mut hear: impl FnMut(Instant, &Message),
+    ) -> Result<Vec<String>, String> {
+        let (recorded, mut warnings) = (self.find(mission)?, Vec::new());
+        for entry in recorded.read() {
+            match entry.map(|(at, packet)| (at, packet.open(&recorded.site))) {
+                Ok((at, Some(Ok(message)))) => hear(at, &message),
+                Ok(_) => {}
+                Err(damage) => warnings.push(damage.to_string()),
+            }
+        }
+        Ok(warnings)
     }
 
     fn find(&self, mission: &Id) -> Result<Recorded, String> {

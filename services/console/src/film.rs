@@ -1,6 +1,6 @@
 //! A whole mission as frames, for the time slider.
 
-use headland_protocol::Message;
+use headland_protocol::{Message, Phase};
 use headland_service::{Duration, Input, Instant, Outbox};
 
 use crate::picture::Picture;
@@ -27,7 +27,7 @@ impl Default for Film {
 }
 
 impl Film {
-    /// Times in which nothing was said take no frames.
+    /// Times in which nothing was said take no frames, and the wait for the start takes one.
     pub fn hear(&mut self, at: Instant, message: &Message) {
         let mut unsent = Outbox::default();
         self.now = self.now.max(at);
@@ -45,6 +45,9 @@ impl Film {
     }
 
     fn shoot(&mut self) {
+        if self.picture.mission().is_some_and(|it| it.status.phase == Phase::Planned) {
+            (self.frames, self.bytes) = Default::default();
+        }
         if self.bytes > MAX_BYTES {
             self.frames = std::mem::take(&mut self.frames).into_iter().step_by(2).collect();
             self.bytes = self.frames.iter().map(String::len).sum();

@@ -1,6 +1,6 @@
 // The new mission's vehicles: a card for each, under the keys of the mission file.
 
-import { make, part, write } from '../dom.js';
+import { make, part, set, write } from '../dom.js';
 
 /** @typedef {Record<string, string>} Card */
 
@@ -54,7 +54,7 @@ function addCard(values) {
   });
   const text = (/** @type {string} */ name, /** @type {Card} */ more) =>
     make('input', { name, value: values[name], required: '', autocapitalize: 'none', ...more });
-  const remove = make('button', { 'type': 'button', 'aria-label': 'Remove this vehicle' }, '×');
+  const remove = make('button', { type: 'button' }, '×');
   const summary = make('summary');
   const details = make('details', {}, summary, make('div', { class: 'figures' }, ...figures));
   const card = make('fieldset', { 'aria-label': 'Vehicle' },
@@ -66,6 +66,7 @@ function addCard(values) {
   const summarise = () => {
     const now = valuesOf(card);
     const tool = now['implement.kind'] ? `${now['implement.width_m']} m implement` : 'no implement';
+    set(remove, 'aria-label', `Remove ${now.id}`);
     write(summary, `Figures: ${tool}, ${now.work_speed_kmh} km/h`);
   };
   card.addEventListener('input', summarise);

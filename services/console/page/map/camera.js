@@ -66,6 +66,16 @@ export class Camera {
   }
 
   /**
+   * Centres a spot once it has left the middle, so that the land is seldom drawn anew.
+   * @param {number[]} spot
+   */
+  keepInView(spot) {
+    const [x, y] = this.toScreen(spot);
+    const stray = Math.max(Math.abs(x / this.width - 0.5), Math.abs(y / this.height - 0.5));
+    if (stray > 0.3) [this.east_m, this.north_m] = spot;
+  }
+
+  /**
    * @param {number} right
    * @param {number} down
    */

@@ -11,7 +11,10 @@ const KEY_PIXELS = 80;
 /**
  * @param {HTMLElement} area
  * @param {import('./camera.js').Camera} camera
- * @param {{moved: () => void, fit: () => void, tapped: (point: Spot) => void}} on
+ * @param {object} on
+ * @param {(isPanned: boolean) => void} on.moved
+ * @param {() => void} on.fit
+ * @param {(point: Spot) => void} on.tapped
  */
 export function listen(area, camera, on) {
   /** @type {(event: MouseEvent) => Spot} */
@@ -22,12 +25,12 @@ export function listen(area, camera, on) {
   /** @type {(factor: number, about?: Spot) => void} */
   const zoom = (factor, about) => {
     camera.zoom(factor, about);
-    on.moved();
+    on.moved(false);
   };
   /** @type {(right: number, down: number) => void} */
   const pan = (right, down) => {
     camera.pan(right, down);
-    on.moved();
+    on.moved(true);
   };
 
   /** @type {Map<number, Spot>} */

@@ -27,6 +27,9 @@ const GLIDE_MS = 200;
 const GESTURE_MS = 150;
 const PICK_PIXELS = 30;
 
+/** Pixels a metre, at which single sections show. */
+const FOLLOW_SCALE = 10;
+
 /** Only a move that can be seen is worth the frames of a glide. */
 const GLIDE_PIXELS = 1.5;
 
@@ -46,8 +49,16 @@ export class FieldMap {
     this.shown_ms = -Infinity;
     this.moved_ms = -Infinity;
     this.isDue = false;
+    this.isFollowing = false;
+    part('follow').addEventListener('click', () => {
+      this.isFollowing = !this.isFollowing;
+      if (this.isFollowing) this.camera.zoom(Math.max(1, FOLLOW_SCALE / this.camera.scale));
+      this.moved_ms = performance.now();
+      this.redraw();
+    });
     listen(area, this.camera, {
-      moved: () => {
+      moved: isPanned => {
+        this.isFollowing = this.isFollowing && !isPanned;
         this.moved_ms = performance.now();
         this.redraw();
       },
@@ -86,7 +97,7 @@ export class FieldMap {
     const fixed = scene ? [...scene.field, ...scene.routes].flat() : [];
     const spots = [...fixed, ...this.placed().map(it => it.pose), ...(corners || [])];
     this.camera.fit(corners || !spots.length ? [...spots, ...ROOM] : spots);
-    this.moved_ms = -Infinity;
+    [this.moved_ms, this.isFollowing] = [-Infinity, false];
     this.redraw();
   }
 
@@ -126,8 +137,14 @@ export class FieldMap {
     const { camera, sight } = this;
     const now_ms = performance.now();
     const isMoving = now_ms - this.moved_ms < GESTURE_MS;
+    const placed = this.placed();
+    const chosen = placed.find(it => it.standing.vehicle.id === sight.selected);
+    this.isFollowing = this.isFollowing && Boolean(chosen);
+    if (chosen && this.isFollowing) camera.keepInView(chosen.pose);
+    set(part('follow'), 'hidden', !chosen);
+    set(part('follow'), 'aria-pressed', String(this.isFollowing));
     this.land.draw(sight, camera, isMoving);
-    paintTraffic(blank(this.top, camera.width, camera.height), camera, sight, this.placed());
+    paintTraffic(blank(this.top, camera.width, camera.height), camera, sight, placed);
     if (isMoving || now_ms - this.shown_ms < GLIDE_MS) this.redraw();
   }
 }

@@ -52,11 +52,15 @@ impl Folder {
     }
 
     /// Gives `work` a temporary copy, and a function that takes that copy's place out of a text.
+    /// The copy is made in `spare` where the system has no folder for it, as in a bare container.
     pub fn unpacked<T>(
         &self,
+        spare: &Path,
         work: impl FnOnce(&Path, &dyn Fn(&str) -> String) -> Result<T, String>,
     ) -> Result<T, String> {
-        let copy = tempfile::tempdir().map_err(|cause| format!("No temporary folder: {cause}"))?;
+        let in_spare = |_| fs::create_dir_all(spare).and_then(|()| tempfile::tempdir_in(spare));
+        let copy = tempfile::tempdir().or_else(in_spare);
+        let copy = copy.map_err(|cause| format!("No temporary folder: {cause}"))?;
         let prefix = format!("{}{MAIN_SEPARATOR}", copy.path().display());
         let tidy = |text: &str| text.replace(&prefix, "");
         self.write(copy.path()).map_err(|cause| tidy(&cause))?;

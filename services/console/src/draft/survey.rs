@@ -28,10 +28,10 @@ struct Field {
     rings: Vec<Vec<[f32; 2]>>,
 }
 
-pub(crate) fn survey(uploads: &[Upload]) -> Result<Survey, String> {
+pub(crate) fn survey(uploads: &[Upload], spare: &Path) -> Result<Survey, String> {
     let mut folder = Folder::default();
     let name = folder.add("field", uploads)?;
-    folder.unpacked(|copy, tidy| {
+    folder.unpacked(spare, |copy, tidy| {
         let path = copy.join(name);
         let file = read_fields(&path).map_err(|error| error.to_string())?;
         let mut warnings: Vec<_> = file.warnings.iter().map(|warning| tidy(warning)).collect();

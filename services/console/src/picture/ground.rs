@@ -44,6 +44,11 @@ impl Ground {
         &rest[..rest.len().min(PAGE_QUADS)]
     }
 
+    pub fn append(&mut self, more: Self) {
+        let room = MAX_QUADS.saturating_sub(self.0.len());
+        self.0.extend(more.0.into_iter().take(room));
+    }
+
     fn add(&mut self, stroke: &Stroke) {
         if !self.is_full() {
             self.0.extend(stroke.quads());

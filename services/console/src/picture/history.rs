@@ -78,6 +78,12 @@ impl History {
         });
     }
 
+    pub fn begin_with(&mut self, earlier: Self) {
+        let first_ms = self.samples.first().map_or(i64::MAX, |it| it.time_ms);
+        let before = earlier.samples.into_iter().take_while(|it| it.time_ms < first_ms);
+        self.samples.splice(..0, before);
+    }
+
     fn thin_older_half(&mut self) {
         let (half, mut indices) = (self.samples.len() / 2, 0..);
         self.samples.retain(|_| indices.next().is_some_and(|it: usize| it >= half || it % 2 == 0));

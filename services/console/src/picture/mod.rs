@@ -73,6 +73,9 @@ impl Picture {
         let news = self.fleet.handle(now, input, out);
         if let Some((news, mission)) = news.zip(self.fleet.mission()) {
             self.run.follow(now, news, mission);
+            if news == News::Mission {
+                self.services.forget_the_gone(now);
+            }
         }
         match input {
             Input::Message(message) => self.hear(message),
@@ -123,6 +126,20 @@ impl Picture {
         self.fleet.mission()
     }
 
+    /// The mission, if it was under way when it was first heard of.
+    pub fn joined_late(&self) -> Option<&Id> {
+        self.mission().filter(|_| self.run.is_joined_late).map(|it| &it.plan.mission)
+    }
+
+    /// Takes the ground, the plots and the time of the start from the mission's recording.
+    pub fn recall(&mut self, past: Self) {
+        let is_same = past.mission().is_some_and(|it| Some(&it.plan.mission) == self.joined_late());
+        if is_same {
+            let is_over = self.mission().is_some_and(|it| it.status.phase.is_over());
+            self.run.recall(past.run, is_over.then_some(self.now));
+        }
+    }
+
     pub fn is_cut_off(&self) -> bool {
         self.heard.is_none_or(|heard| self.now.since_s(heard) > OLD_S)
     }
@@ -151,6 +168,16 @@ impl Picture {
 }
 
 impl Run {
+    /// What both have seen is painted twice, which does not show.
+    fn recall(&mut self, past: Self, over_by: Option<Instant>) {
+        self.is_joined_late = past.is_joined_late;
+        (self.began, self.ended) = (past.began, past.ended.or(over_by));
+        self.ground.append(past.ground);
+        for (trail, earlier) in self.trails.iter_mut().zip(past.trails) {
+            trail.history.begin_with(earlier.history);
+        }
+    }
+
     fn follow(&mut self, now: Instant, news: News, mission: &Mission) {
         let phase = mission.status.phase;
         match news {

@@ -15,7 +15,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use tokio::time::{sleep, timeout};
 
-use super::jobs::Jobs;
+use super::jobs::{Jobs, Turn};
 use super::refusal::Refusal;
 use super::sessions::Visitor;
 use super::{App, Server, new_id, requests};
@@ -25,6 +25,9 @@ use crate::picture::Scene;
 use crate::{Draft, Planner, lock};
 
 const MAX_DRAFTS: usize = 3;
+
+/// In memory at once.
+const MAX_UPLOADS: usize = 3;
 const UPLOAD: Duration = Duration::from_secs(120);
 
 /// For the mission service to check an offer, store it and publish it.
@@ -33,6 +36,7 @@ const TAKING_UP: Duration = Duration::from_secs(30);
 pub(super) struct Drafts {
     planner: Box<dyn Planner>,
     missions: PathBuf,
+    uploads: Jobs,
     jobs: Jobs,
     /// By the ids of their missions, the newest first.
     kept: Mutex<VecDeque<(Id, Arc<Kept>)>>,
@@ -52,7 +56,8 @@ pub(super) struct Which {
 
 impl Drafts {
     pub fn new(planner: Box<dyn Planner>, missions: PathBuf) -> Self {
-        Self { planner, missions, jobs: Jobs::at_once(1), kept: Mutex::default() }
+        let (uploads, jobs) = (Jobs::at_once(MAX_UPLOADS), Jobs::at_once(1));
+        Self { planner, missions, uploads, jobs, kept: Mutex::default() }
     }
 
     fn find(&self, draft: &Id) -> Result<Arc<Kept>, Refusal> {
@@ -61,9 +66,15 @@ impl Drafts {
         found.ok_or(Refusal::missing("The station no longer holds this plan. Plan it again."))
     }
 
+    /// The turn to work is taken only once all has come, so a stalled upload keeps nobody waiting.
+    async fn upload(&self, body: Body) -> Result<(Bytes, Turn), Refusal> {
+        let _reading = self.uploads.turn().await?;
+        Ok((read(body).await?, self.jobs.turn().await?))
+    }
+
     fn plan(&self, brief: &Brief) -> Result<Value, String> {
         let folder = brief.to_folder()?;
-        let (draft, warnings) = folder.unpacked(|copy, tidy| {
+        let (draft, warnings) = folder.unpacked(&self.missions, |copy, tidy| {
             let draft = self.planner.plan(&copy.join(Folder::MISSION))?;
             let warnings: Vec<_> = draft.warnings().iter().map(|it| tidy(it)).collect();
             Ok((draft, warnings))
@@ -95,12 +106,13 @@ impl Drafts {
 }
 
 pub(super) async fn survey(State(server): App, body: Body) -> Result<Json<Value>, Refusal> {
-    let (turn, body) = (server.drafts.jobs.turn().await?, upload(body).await?);
-    turn.run(move || Ok(Json(json!(draft::survey(&parse::<Vec<Upload>>(&body)?)?)))).await
+    let (body, turn) = server.drafts.upload(body).await?;
+    let survey = move || draft::survey(&parse::<Vec<Upload>>(&body)?, &server.drafts.missions);
+    Ok(Json(json!(turn.run(survey).await?)))
 }
 
 pub(super) async fn plan(State(server): App, body: Body) -> Result<Json<Value>, Refusal> {
-    let (turn, body) = (server.drafts.jobs.turn().await?, upload(body).await?);
+    let (body, turn) = server.drafts.upload(body).await?;
     turn.run(move || server.drafts.plan(&parse(&body)?).map(Json)).await
 }
 
@@ -154,13 +166,12 @@ async fn taken_up(server: &Server, offer: &Id, mission: &Id) -> Result<(), Refus
     }
 }
 
-/// Only the holder of the turn is read, so there is one upload in memory at a time.
-async fn upload(body: Body) -> Result<Bytes, Refusal> {
+async fn read(body: Body) -> Result<Bytes, Refusal> {
     let in_base64 = MAX_UPLOAD_BYTES / 3 * 4 + super::MAX_BODY_BYTES;
-    let read = timeout(UPLOAD, axum::body::to_bytes(body, in_base64)).await;
-    let read = read.map_err(|_| Refusal::unavailable("The upload took too long."))?;
+    let bytes = timeout(UPLOAD, axum::body::to_bytes(body, in_base64)).await;
+    let bytes = bytes.map_err(|_| Refusal::unavailable("The upload took too long."))?;
     let too_large = format!("The files may be {} MiB together.", MAX_UPLOAD_BYTES >> 20);
-    read.map_err(|_| Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, too_large))
+    bytes.map_err(|_| Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, too_large))
 }
 
 fn parse<T: serde::de::DeserializeOwned>(body: &[u8]) -> Result<T, String> {

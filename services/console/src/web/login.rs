@@ -12,9 +12,9 @@ use axum::response::{IntoResponse, Response};
 use axum::{Extension, Json};
 use serde::Deserialize;
 
-use super::App;
 use super::refusal::Refusal;
 use super::sessions::Visitor;
+use super::{App, Server};
 
 /// A wrong password keeps its turn for this long, which limits guessing to four tries a second.
 const PENALTY: Duration = Duration::from_millis(500);
@@ -48,8 +48,21 @@ pub(super) async fn log_out(State(server): App, headers: HeaderMap) -> impl Into
     (server.sessions.as_ref().map(|it| [(SET_COOKIE, it.end(&headers))]), Json(()))
 }
 
-pub(super) async fn session(Extension(visitor): Extension<Visitor>) -> Json<Visitor> {
-    Json(visitor)
+/// Nobody, for a page that has yet to log in.
+pub(super) async fn session(
+    State(server): App,
+    Extension(peer): Extension<SocketAddr>,
+    headers: HeaderMap,
+) -> Json<Option<Visitor>> {
+    Json(visitor(&server, peer, &headers))
+}
+
+fn visitor(server: &Server, peer: SocketAddr, headers: &HeaderMap) -> Option<Visitor> {
+    let Some(sessions) = &server.sessions else {
+        let name = format!("console at {}", peer.ip());
+        return Some(Visitor { name, is_operator: true, is_logged_in: false });
+    };
+    sessions.visitor(headers)
 }
 
 pub(super) async fn users_only(
@@ -58,13 +71,7 @@ pub(super) async fn users_only(
     mut request: Request,
     next: Next,
 ) -> Result<Response, Refusal> {
-    let visitor = match &server.sessions {
-        Some(sessions) => sessions.visitor(request.headers()),
-        None => {
-            let name = format!("console at {}", peer.ip());
-            Some(Visitor { name, is_operator: true, is_logged_in: false })
-        }
-    };
+    let visitor = visitor(&server, peer, request.headers());
     let visitor = visitor.ok_or(Refusal::new(StatusCode::UNAUTHORIZED, "Log in first."))?;
     request.extensions_mut().insert(visitor);
     Ok(next.run(request).await)

@@ -8,6 +8,7 @@ mod drafts;
 mod guard;
 mod jobs;
 mod login;
+mod packing;
 mod past;
 mod reels;
 mod refusal;
@@ -87,6 +88,7 @@ pub fn serve(listener: TcpListener, options: Options) -> io::Result<Blueprint> {
     };
     let work = async move {
         tokio::spawn(reels::paint(Arc::clone(&server)));
+        tokio::spawn(past::recall(Arc::clone(&server)));
         connections::accept(listener, tls, router(server)).await;
     };
     std::thread::Builder::new().name("console-web".into()).spawn(move || runtime.block_on(work))?;
@@ -103,7 +105,6 @@ fn router(server: Arc<Server>) -> Router {
         .route("/api/offer", post(drafts::offer))
         .route_layer(middleware::from_fn(login::operators_only));
     let users = Router::new()
-        .route("/api/session", get(login::session))
         .route("/api/logout", post(login::log_out))
         .route("/api/live/frame", get(reels::live_frame))
         .route("/api/{reel}/frame", get(reels::film_frame))
@@ -115,10 +116,12 @@ fn router(server: Arc<Server>) -> Router {
         .merge(operators)
         .route_layer(middleware::from_fn_with_state(Arc::clone(&server), login::users_only));
     Router::new()
+        .route("/api/session", get(login::session))
         .route("/api/login", post(login::log_in))
         .merge(users)
         .fallback(assets::serve)
         .layer(DefaultBodyLimit::max(MAX_BODY_BYTES))
+        .layer(middleware::from_fn(packing::pack))
         .layer(middleware::from_fn_with_state(Arc::clone(&server), guard::guard))
         .with_state(server)
 }
