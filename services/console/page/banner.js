@@ -20,6 +20,13 @@ const VITAL = ['collision', 'recovery', 'notifier'];
 
 const acknowledge = button(find('banner-acknowledge', HTMLButtonElement));
 
+// On a phone, the whole of a notice is further down.
+part('banner').addEventListener('click', ({ target }) => {
+  if (target !== acknowledge.node && part('banner').dataset.tone !== 'calm') {
+    part('board').scrollIntoView({ block: 'nearest' });
+  }
+});
+
 /**
  * @param {import('./reel.js').Live} live
  * @param {import('./standing.js').Standing[]} fleet
@@ -35,6 +42,7 @@ export function showBanner(live, fleet, needsLogin) {
   set(find('banner-icon', SVGUseElement), 'href', `#i-${icon || tone}`);
   write(part('banner-head'), all.length > 1 ? `${head} (+${all.length - 1})` : head);
   write(part('banner-text'), text);
+  write(part('banner-advice'), (notice && notice.advice) || '');
   const run = () => ask({ action: 'acknowledge', notification: unseen });
   acknowledge.offer(unseen ? { label: 'Acknowledge', key: unseen, run } : null);
   const name = live.frame && live.frame.mission ? `${live.frame.mission.name} · ` : '';

@@ -31,7 +31,9 @@ const isOpen = phase => phase === 'planned' || phase === 'running';
  * @param {string} phase
  */
 export function vehicleChoices(standing, phase) {
-  const { id: vehicle, obeys, route } = standing.vehicle;
+  const { id: vehicle, link, obeys, route } = standing.vehicle;
+  const { report } = standing.unit;
+  const flies = link.startsWith('mavlink') && report && report.alt_m !== undefined;
   const isInPlay = isOpen(phase) && !standing.unit.is_retired;
   const lifts = liftable([standing]);
   /**
@@ -58,6 +60,11 @@ export function vehicleChoices(standing, phase) {
       ? choice('Hand back', 'hand-back', true, { confirm: 'All clear?' })
       : choice('Take over', 'take-over', true, { isHalt: true }),
     retire: choice('Retire', 'retire', true, { confirm: 'Retire for good?' }),
+    // One that is in the air has to come down, whatever has become of the mission.
+    recalls: [['Return', 'return'], ['Land', 'land']].map(([label, action]) =>
+      flies && obeys !== 'nothing'
+        ? choice(label, action, true, { confirm: `${label}?`, run: () => ask({ action, vehicle }) })
+        : null),
     creep: isHeldBy(standing, ...CREEPS_FROM)
       ? choice('Creep', 'creep', true, { confirm: 'Let it creep?' })
       : null,

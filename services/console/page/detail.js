@@ -30,8 +30,8 @@ export function showDetail(reel, standing) {
   if (!standing || !scene || !frame || !frame.mission) return;
   const { vehicle, word, reasons } = standing;
   write(part('detail-name'), vehicle.id);
-  const { go, pause, stop, driver, retire, creep } = vehicleChoices(standing, frame.mission.phase);
-  showActions([go, pause, stop, driver, retire, creep]);
+  const can = vehicleChoices(standing, frame.mission.phase);
+  showActions([can.go, can.pause, can.stop, ...can.recalls, can.driver, can.retire, can.creep]);
   showReasons([word, ...reasons].map(text => ({ text })));
   showFacts(facts(standing));
 
@@ -53,9 +53,10 @@ function facts({ vehicle, unit: { report, until_m, left_s } }) {
   const all = [['Link', vehicle.link === 'sim' ? 'simulated' : vehicle.link]];
   if (left_s) all.push(['Left', duration(left_s)]);
   if (!report) return all;
-  const { fix, error_m, battery_pct, along_m, off_m } = report;
+  const { fix, error_m, battery_pct, alt_m, along_m, off_m } = report;
   all.push(['Position', `${fix || ''} ±${error_m.toFixed(2)} m`]);
   if (battery_pct !== undefined) all.push(['Battery', `${Math.round(battery_pct)} %`]);
+  if (alt_m) all.push(['Height', `${alt_m.toFixed(1)} m`]);
   all.push(['Speed', kmh(report.speed_mps)]);
   if (off_m !== null) all.push(['Off route', `${off_m.toFixed(2)} m`]);
   if (along_m !== null && until_m !== null) {

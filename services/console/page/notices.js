@@ -32,7 +32,7 @@ export function showNotices({ notices, now_ms, unlisted, withheld, ...board }) {
   write(part('board-note'), [
     notices.length ? '' : 'Nothing needs your attention.',
     unlisted ? `The ${notices.length} weightiest are listed.` : '',
-    board.tightened_to ? `Much is happening, so “${board.tightened_to}” applies for now.` : '',
+    board.tightened_to ? `After many notices, “${board.tightened_to}” applies for a while.` : '',
   ].join(' ').trim());
   showPolicies(board.policies);
   set(part('policy-label'), 'hidden', !board.policies.length);

@@ -46,6 +46,7 @@
  * @property {?string} open A bit for each section, in hexadecimal, the leftmost lowest.
  * @property {string} [fix]
  * @property {number} [battery_pct]
+ * @property {number} [alt_m]
  *
  * @typedef {object} Unit
  * @property {?string} state

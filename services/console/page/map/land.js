@@ -120,10 +120,10 @@ function paintScene(pen, camera, { field, treat, routes }) {
   const outline = pathOf(field);
   Object.assign(pen, { fillStyle: colour('field') }).fill(outline, 'evenodd');
   Object.assign(pen, { fillStyle: hatching(pen, pixel) }).fill(pathOf(field.slice(1)));
-  pen.fillStyle = colour('treat');
+  const dots = stipple(pen, pixel);
   pen.setLineDash([pixel, 2 * pixel]);
   for (const patch of treat.map(rings => pathOf(rings))) {
-    pen.fill(patch, 'evenodd');
+    Object.assign(pen, { fillStyle: dots }).fill(patch, 'evenodd');
     stroke(patch, 'faint', 1);
   }
   pen.setLineDash([]);
@@ -132,15 +132,26 @@ function paintScene(pen, camera, { field, treat, routes }) {
   pen.restore();
 }
 
+/** @typedef {(pen: CanvasRenderingContext2D, pixel: number) => CanvasPattern} Texture */
+
+/** @type {Texture} For obstacles. */
+const hatching = (pen, pixel) => tiled(pen, pixel, [['edge', 1, 6]]);
+
+/** @type {Texture} For what is still to be treated, so that it differs in more than colour. */
+const stipple = (pen, pixel) => tiled(pen, pixel, [['treat', 6, 6], ['stipple', 1.5, 1.5]]);
+
 /**
  * @param {CanvasRenderingContext2D} pen
  * @param {number} pixel
+ * @param {[string, number, number][]} boxes A colour, a width and a height for each, in a tile.
  */
-function hatching(pen, pixel) {
-  const tile = Object.assign(document.createElement('canvas'), { width: 6, height: 6 });
+function tiled(pen, pixel, boxes) {
+  const tile = Object.assign(document.createElement('canvas'), { width: 12, height: 12 });
   const tilePen = /** @type {CanvasRenderingContext2D} */ (tile.getContext('2d'));
-  Object.assign(tilePen, { fillStyle: colour('edge') }).fillRect(0, 0, 1, 6);
+  for (const [tint, width, height] of boxes) {
+    Object.assign(tilePen, { fillStyle: colour(tint) }).fillRect(0, 0, 2 * width, 2 * height);
+  }
   const pattern = /** @type {CanvasPattern} */ (pen.createPattern(tile, 'repeat'));
-  pattern.setTransform(new DOMMatrix().scale(pixel).rotate(-45));
+  pattern.setTransform(new DOMMatrix().scale(pixel / 2).rotate(-45));
   return pattern;
 }

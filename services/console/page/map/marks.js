@@ -33,12 +33,25 @@ export function paintConflicts(pen, camera, placed) {
 }
 
 /**
+ * Where a notice's trouble began.
+ * @param {Pen} pen
+ * @param {number[]} centre
+ * @param {string} severity
+ */
+export function paintOrigin(pen, [x, y], severity) {
+  pen.beginPath();
+  trace(pen, [[x, y - 7], [x + 7, y + 5], [x - 7, y + 5]]);
+  Object.assign(pen, { fillStyle: colour(severity) }).fill();
+  Object.assign(pen, { strokeStyle: colour('ink'), lineWidth: 1.2 }).stroke();
+}
+
+/**
  * @param {Pen} pen
  * @param {number[]} centre
  * @param {number} radius
  * @param {string} tint
  */
-export function ring(pen, [x, y], radius, tint) {
+function ring(pen, [x, y], radius, tint) {
   pen.beginPath();
   pen.arc(x, y, radius, 0, 2 * Math.PI);
   Object.assign(pen, { strokeStyle: colour('ink'), lineWidth: 5 }).stroke();

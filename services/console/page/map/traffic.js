@@ -2,7 +2,9 @@
 
 import { colour } from '../palette.js';
 import { paintGround, trace } from './land.js';
-import { paintConflicts, paintCorners, paintName, paintScale, paintStarts, ring } from './marks.js';
+import {
+  paintConflicts, paintCorners, paintName, paintOrigin, paintScale, paintStarts,
+} from './marks.js';
 
 /** @typedef {CanvasRenderingContext2D} Pen */
 /** @typedef {import('./camera.js').Camera} Camera */
@@ -39,7 +41,7 @@ export function paintTraffic(pen, camera, { scene, fleet, selected, notices, cor
   pen.restore();
   paintConflicts(pen, camera, placed);
   for (const { spot, severity } of notices) {
-    if (spot && severity !== 'info') ring(pen, camera.toScreen(spot), 13, severity);
+    if (spot && severity !== 'info') paintOrigin(pen, camera.toScreen(spot), severity);
   }
   for (const it of near) {
     const isNamed = near.length <= MOST_NAMED || it === chosen || it.standing.tone !== 'calm';

@@ -67,6 +67,8 @@ struct ReportFrame {
     fix: Option<Fix>,
     #[serde(skip_serializing_if = "Option::is_none")]
     battery_pct: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    alt_m: Option<f32>,
 }
 
 #[derive(Serialize)]
@@ -150,5 +152,6 @@ fn report_frame(now: Instant, mission: &Mission, member: &Member, seen: &Sightin
         open: Sections::reported(seen),
         fix: seen.report.fix,
         battery_pct: seen.report.battery_pct,
+        alt_m: seen.report.alt_m.map(rounded),
     }
 }

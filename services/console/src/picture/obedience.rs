@@ -12,6 +12,9 @@ const PASSING: [&str; 3] = ["starting-up", "no-clearance", "unsteady"];
 /// By then recovery has heard the request, and has said so twice.
 const HEARD_S: f64 = 2.0;
 
+/// A barometer drifts by about this much during a flight.
+const LANDED_M: f64 = 1.5;
+
 const TAKEN_OVER: &str = "taken-over";
 
 #[derive(Debug, PartialEq, Eq)]
@@ -44,6 +47,7 @@ impl Case<'_> {
         let unit = self.trail.unit.as_ref().filter(|(heard, _)| *heard > self.asked);
         let Some((seen, (_, unit))) = seen.zip(unit) else { return Answer::Awaited };
         let stands = seen.report.is_standing();
+        let is_aloft = seen.report.alt_m.is_some_and(|alt_m| alt_m > LANDED_M);
         let is_taken_over = unit.holds.iter().any(|hold| hold.reason == TAKEN_OVER);
         let has_obeyed = match self.request.action {
             Start | Resume | Creep => return self.sets_off(unit),
@@ -53,6 +57,7 @@ impl Case<'_> {
                 return Answer::Unable("a person is driving it".into());
             }
             Pause => stands && [PausedByOperator, Stopped, Finished, Manual].contains(&unit.state),
+            Return | Land if is_aloft => false,
             Stop | Return | Land => stands && [Stopped, Finished, Manual].contains(&unit.state),
             Retire => stands && self.mission.is_retired(self.index),
             Abort => stands && self.mission.status.phase.is_over(),

@@ -17,6 +17,9 @@ const MAX_NAMED: usize = 6;
 /// A vehicle that has not obeyed by then needs the operator's attention.
 const OVERDUE_S: f64 = 6.0;
 
+/// The same, for a drone to come down.
+const FLIGHT_S: f64 = 180.0;
+
 /// A stop or pause that the bus did not take is sent again, if the bus is back within this time.
 const RETRY_S: f64 = 60.0;
 
@@ -133,10 +136,10 @@ impl Requests {
 }
 
 impl Followed {
-    /// Only a resume undoes a stop, so nothing else ends the wait for one.
+    /// Only what undoes or replaces a stop ends the wait for one.
     fn give_way_to(&mut self, later: &Request, concerned: &[usize]) {
-        use RequestAction::{Resume, Stop};
-        if self.request.action != Stop || matches!(later.action, Resume | Stop) {
+        use RequestAction::{Land, Resume, Return, Stop};
+        if self.request.action != Stop || matches!(later.action, Resume | Stop | Return | Land) {
             let before = self.awaited.len();
             self.awaited.retain(|index| concerned.binary_search(index).is_err());
             self.is_overtaken |= self.awaited.len() < before;
@@ -145,13 +148,14 @@ impl Followed {
 
     fn frame<'a>(&'a self, now: Instant, mission: Option<&'a Mission>) -> RequestFrame<'a> {
         let age_s = now.since_s(self.asked);
+        let is_flight = matches!(self.request.action, RequestAction::Return | RequestAction::Land);
         let outcome = match self.awaited.is_empty() {
             true if self.is_overtaken => Outcome::Overtaken,
             _ if !self.is_delivered && age_s > OLD_S => Outcome::Undelivered,
             _ if !self.is_delivered => Outcome::Sending,
             true if self.concerned == 0 => Outcome::Delivered,
             true => Outcome::Obeyed,
-            false if age_s > OVERDUE_S => Outcome::Overdue,
+            false if age_s > if is_flight { FLIGHT_S } else { OVERDUE_S } => Outcome::Overdue,
             false => Outcome::Awaited,
         };
         let named = self.awaited.iter().take(MAX_NAMED);

@@ -20,6 +20,7 @@ struct Actor {
     id: VehicleId,
     east_m: f64,
     speed_mps: f64,
+    alt_m: Option<f64>,
     is_manual: bool,
     is_silent: bool,
     sections: Vec<u8>,
@@ -80,6 +81,7 @@ impl Bench {
             id: id.parse().unwrap(),
             east_m: 0.0,
             speed_mps: 2.0,
+            alt_m: None,
             is_manual: false,
             is_silent: false,
             sections: vec![0; 3],
@@ -118,7 +120,7 @@ impl Bench {
         actor.east_m += actor.speed_mps * TICK_S;
         let at = Frame::new(ORIGIN).to_lat_lon((actor.east_m, 20.0 * index as f64).into());
         let mut report = Telemetry::new(self.now.as_millis(), at, 90.0, actor.speed_mps);
-        report.sections = Some(actor.sections.clone());
+        (report.sections, report.alt_m) = (Some(actor.sections.clone()), actor.alt_m);
         if actor.is_manual {
             report.state = VehicleState::Manual;
         }

@@ -131,3 +131,14 @@ fn of_what_the_bus_has_swallowed_only_recent_halts_are_sent_again() {
     bench.run(60.0);
     assert_eq!(bench.picture.undelivered_halts().count(), 0);
 }
+
+#[test]
+fn a_drone_that_hovers_has_not_landed() {
+    let mut bench = Bench::running();
+    bench.halt(0, Stopped);
+    bench.fleet[0].alt_m = Some(20.0);
+    bench.ask(Land, Some("t1"));
+    assert_eq!(bench.outcome("land", 30.0), "awaited");
+    bench.fleet[0].alt_m = Some(0.3);
+    assert_eq!(bench.outcome("land", 0.25), "obeyed");
+}
