@@ -1,5 +1,6 @@
 """One case's processes and pages, on loopback and in a folder of their own."""
 
+import os
 import re
 import subprocess
 import time
@@ -54,23 +55,32 @@ class Desk:
             [self.headland, *arguments], cwd=self.folder, check=True, capture_output=True
         )
 
-    def start(self, *arguments: str) -> subprocess.Popen[bytes]:
+    def start(self, *arguments: str, **settings: str) -> subprocess.Popen[bytes]:
         with self._log.open("a") as log:
             command = [str(self.headland), *arguments]
+            given = {f"HEADLAND_{key.upper()}": value for key, value in settings.items()}
             self.processes.append(
                 subprocess.Popen(
-                    command, cwd=self.folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+                    command,
+                    cwd=self.folder,
+                    env=os.environ | given,
+                    stdin=subprocess.DEVNULL,
+                    stdout=log,
+                    stderr=log,
                 )
             )
         return self.processes[-1]
 
-    def up(self, *flags: str, name: str = "Lanes") -> subprocess.Popen[bytes]:
+    def write_mission(self, name: str = "Lanes") -> None:
         """Two simulated tractors, in lanes 20 m apart that take eight minutes."""
         for number in (1, 2):
             lane = [(0, 20 * number), (900, 20 * number)]
             write_route(self.folder / f"t{number}.geojson", lane)
         text = f"name = '{name}'\n{TRACTOR.format(1)}{TRACTOR.format(2)}"
         (self.folder / "mission.toml").write_text(text)
+
+    def up(self, *flags: str, name: str = "Lanes") -> subprocess.Popen[bytes]:
+        self.write_mission(name)
         return self.start("up", "mission.toml", *FREE_PORTS, *flags)
 
     def port(self, scheme: str) -> int:
@@ -87,19 +97,21 @@ class Desk:
         paho.mqtt.publish.single(ROOT + topic, data, qos=1, hostname="127.0.0.1", port=port)
 
     def blank_page(self, size: ViewportSize = DESKTOP) -> Page:
-        page = self.browser.new_page(viewport=size, has_touch=size == PHONE)
+        page = self.browser.new_page(
+            viewport=size, has_touch=size == PHONE, ignore_https_errors=True
+        )
         page.set_default_timeout(PATIENCE_S * 1000)
         page.on("console", self._note)
         page.on("pageerror", lambda error: self._errors.append(str(error)))
         page.on("dialog", lambda dialog: self._errors.append(f"a script ran: {dialog.message}"))
         return page
 
-    def url(self, host: str = "127.0.0.1") -> str:
-        return f"http://{host}:{self.port('http')}/"
+    def url(self) -> str:
+        return f"http://127.0.0.1:{self.port('http')}/"
 
-    def page(self, size: ViewportSize = DESKTOP, host: str = "127.0.0.1") -> Page:
+    def page(self, size: ViewportSize = DESKTOP) -> Page:
         page = self.blank_page(size)
-        page.goto(self.url(host))
+        page.goto(self.url())
         return page
 
     def _note(self, message: ConsoleMessage) -> None:

@@ -10,6 +10,7 @@ from .browser import MARKUP, button, is_drawn, key_in, pixels, press, shows, tab
 from .desk import Desk
 
 CORNERS = [PLANE(east, north, inverse=True) for east, north in [(0, 0), (80, 0), (80, 50), (0, 50)]]
+TYPED_CORNERS = "".join(f"{lat:.7f}, {lon:.7f}\n" for lon, lat in CORNERS)
 
 
 def open_form(desk: Desk) -> Page:
@@ -71,7 +72,7 @@ def a_field_is_drawn_by_keyboard_and_by_mouse(desk: Desk) -> None:
     page = open_form(desk)
     key_in(button(page, "Draw it"))
     tab_to(page.locator("#corners"))
-    page.keyboard.type("".join(f"{lat:.7f}, {lon:.7f}\n" for lon, lat in CORNERS))
+    page.keyboard.type(TYPED_CORNERS)
     expect(page.locator("#field-note")).to_contain_text("0.40 ha so far")
     key_in(button(page, "Plan"))
     expect(page.locator("#plan-note")).to_contain_text("of 0.40 ha")

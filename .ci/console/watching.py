@@ -94,6 +94,8 @@ def a_lost_connection_shows_within_two_seconds(desk: Desk) -> None:
     page.clock.pause_at(3600)
     page.goto(desk.url())
     shows(page, "t1", "Moving")
+    desk.publish("operator/request", {"id": "1", "action": "pause", "vehicle": "t2"})
+    expect(button(page, "Resume t2")).to_be_enabled()
 
     # As when the radio fades: no connection is closed, and nothing more arrives.
     station.send_signal(signal.SIGSTOP)
@@ -102,6 +104,7 @@ def a_lost_connection_shows_within_two_seconds(desk: Desk) -> None:
     page.clock.run_for(1000)
     require("No connection" in page.locator("#banner").inner_text(), "it still looked live")
     require("Not live" in page.locator("#map-caption").inner_text(), "the map still looked live")
+    expect(button(page, "Resume all")).to_be_disabled()
 
     page.clock.resume()
     press(page, "Stop all")

@@ -47,6 +47,24 @@ fn a_request_is_followed_until_it_is_obeyed_and_goes_out_with_who_asked() {
 }
 
 #[test]
+fn a_request_that_a_faded_link_delivers_late_can_stop_a_vehicle_but_not_set_it_off() {
+    let shed = Shed::new().with_lane();
+    let up = shed.start(UP);
+    let page = Page::of(&up);
+    let old = page.wait_for("/mission/vehicles/0/state", "ready")["ticket"].as_u64().unwrap();
+    page.frame_where(|frame| frame["ticket"].as_u64() > Some(old + 4000));
+    for ticket in [Some(old), Some(u64::MAX), None] {
+        for action in ["start", "resume", "creep", "hand-back"] {
+            let late = json!({ "action": action, "vehicle": "t1", "lifts": [], "ticket": ticket });
+            page.post("request", &late).is_refused(409, "too late");
+        }
+    }
+    page.post("request", &json!({ "action": "stop", "ticket": old })).json();
+    let frame = page.wait_for("/requests/0/outcome", "obeyed");
+    assert!(frame["requests"][1].is_null() && frame["mission"]["phase"] == "planned", "{frame}");
+}
+
+#[test]
 fn a_dead_service_and_a_lost_broker_show_and_only_a_halt_is_still_taken() {
     let shed = Shed::new().with_lane();
     let alone = shed.start("broker --listen 127.0.0.1:0");
@@ -65,7 +83,7 @@ fn a_dead_service_and_a_lost_broker_show_and_only_a_halt_is_still_taken() {
     at_work(0);
     drop(alone);
     page.wait_for("/is_cut_off", true);
-    page.post("request", &json!({ "action": "start" })).is_refused(503, "cannot reach the broker");
+    page.ask(json!({ "action": "start" })).is_refused(503, "cannot reach the broker");
     page.post("request", &json!({ "action": "stop" })).json();
     page.wait_for("/requests/0/outcome", "undelivered");
 }

@@ -1,6 +1,6 @@
 // What the operator can ask of one vehicle or of all, as things stand.
 
-import { ask } from './requests.js';
+import { ask, mayMove } from './requests.js';
 import { isTakenOver } from './standing.js';
 
 /** @typedef {import('./standing.js').Standing} Standing */
@@ -52,12 +52,12 @@ export function vehicleChoices(standing, phase) {
   const isUnstarted = isHeldBy(standing, 'not-started');
   return {
     go: isUnstarted && !lifts.length
-      ? choice('Start', 'start', Boolean(route), { confirm: 'Start?' })
-      : choice('Resume', 'resume', lifts.length > 0),
+      ? choice('Start', 'start', Boolean(route) && mayMove(), { confirm: 'Start?' })
+      : choice('Resume', 'resume', lifts.length > 0 && mayMove()),
     pause: choice('Pause', 'pause', true, { isHalt: true }),
     stop: choice('Stop', 'stop', true, { isHalt: true }),
     driver: isTakenOver(standing)
-      ? choice('Hand back', 'hand-back', true, { confirm: 'All clear?' })
+      ? choice('Hand back', 'hand-back', mayMove(), { confirm: 'All clear?' })
       : choice('Take over', 'take-over', true, { isHalt: true }),
     retire: choice('Retire', 'retire', true, { confirm: 'Retire for good?' }),
     // One that is in the air has to come down, whatever has become of the mission.
@@ -66,7 +66,7 @@ export function vehicleChoices(standing, phase) {
         ? choice(label, action, true, { confirm: `${label}?`, run: () => ask({ action, vehicle }) })
         : null),
     creep: isHeldBy(standing, ...CREEPS_FROM)
-      ? choice('Creep', 'creep', true, { confirm: 'Let it creep?' })
+      ? choice('Creep', 'creep', mayMove(), { confirm: 'Let it creep?' })
       : null,
   };
 }
@@ -81,8 +81,8 @@ export function fleetChoices(fleet, phase) {
   const isUnstarted = phase === 'planned' || fleet.some(it => isHeldBy(it, 'not-started'));
   /** @param {import('./types.js').Asked} request */
   const run = request => isOpen(phase) && (() => ask(request));
-  const start = run({ action: 'start' });
-  const resume = lifts.length > 0 && run({ action: 'resume', lifts });
+  const start = mayMove() && run({ action: 'start' });
+  const resume = mayMove() && lifts.length > 0 && run({ action: 'resume', lifts });
   return {
     go: isUnstarted && !lifts.length
       ? { label: 'Start all', confirm: 'Field clear? Start', run: start, isPrimary: true }

@@ -32,7 +32,8 @@ export function showDetail(reel, standing) {
   write(part('detail-name'), vehicle.id);
   const can = vehicleChoices(standing, frame.mission.phase);
   showActions([can.go, can.pause, can.stop, ...can.recalls, can.driver, can.retire, can.creep]);
-  showReasons([word, ...reasons].map(text => ({ text })));
+  const isSaid = reasons.some(reason => reason.startsWith(word));
+  showReasons((isSaid ? reasons : [word, ...reasons]).map(text => ({ text })));
   showFacts(facts(standing));
 
   const subject = `${scene.key} ${vehicle.id} ${span.value} ${part('detail').clientWidth}`;

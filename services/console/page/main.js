@@ -42,7 +42,7 @@ function select(id) {
 function show() {
   const liveFleet = standings(live);
   sound(showBanner(live, liveFleet, needsLogin()));
-  showReceipts(live.frame && !live.lost_s ? live.frame.requests : []);
+  showReceipts(live.lost_s ? null : live.frame);
 
   const reel = player.open ? player.open.reel : live;
   const fleet = player.open ? standings(reel) : liveFleet;

@@ -19,6 +19,11 @@ let unsent = [];
 /** @type {Map<string, number>} When each was first seen settled. */
 let settled = new Map();
 let count = 0;
+/** @type {number | undefined} Of the live frame, while that is fresh. */
+let ticket;
+
+/** What sets a vehicle off is asked only on a fresh picture, and the station refuses it late. */
+export const mayMove = () => ticket !== undefined;
 
 const showLog = lines(part('requests'));
 const showRows = list(part('receipts'), (/** @type {Receipt} */ it) => it.id, () => {
@@ -50,7 +55,7 @@ export async function ask(request) {
   };
   unsent = [entry, ...unsent];
   try {
-    await post('request', request, PATIENCE_S);
+    await post('request', { ...request, ticket }, PATIENCE_S);
     entry.until_ms = 0;
   } catch (error) {
     const remedy = request.action === 'stop' ? ' Stop the vehicles by other means.' : '';
@@ -102,8 +107,10 @@ export function receipt(request) {
     : say(`${others}not obeyed by ${reasons}`, 'warning', 'warning');
 }
 
-/** @param {Followed[]} requests The live ones. */
-export function showReceipts(requests) {
+/** @param {?import('./types.js').Frame} frame The live one, unless the connection is lost. */
+export function showReceipts(frame) {
+  const requests = frame ? frame.requests : [];
+  ticket = frame && !frame.is_cut_off ? frame.ticket : undefined;
   const now_ms = performance.now();
   const ended = requests.filter(it => !['sending', 'awaited'].includes(it.outcome));
   // What was settled long before the page opened is no news.

@@ -118,6 +118,7 @@
  *
  * @typedef {object} Frame
  * @property {number} now_ms
+ * @property {number} [ticket] Of a live frame: it goes back with each request.
  * @property {boolean} is_cut_off
  * @property {?Mission} mission
  * @property {Board} board

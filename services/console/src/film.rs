@@ -53,7 +53,7 @@ impl Film {
             self.bytes = self.frames.iter().map(String::len).sum();
             self.step *= 2;
         }
-        let mut frame = self.picture.frame();
+        let mut frame = self.picture.frame(None);
         frame.shrink_to_fit();
         self.bytes += frame.len();
         self.frames.push(frame);

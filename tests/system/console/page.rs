@@ -111,10 +111,19 @@ impl Page {
         self.frame_where(|frame| frame.pointer(pointer) == Some(&value))
     }
 
+    /// With a fresh ticket; and again, if a loaded machine has let that lapse.
+    pub fn ask(&self, mut request: Value) -> Answer {
+        let mut tries = (0..10).map(|_| {
+            request["ticket"] = self.get("live/frame").json()["ticket"].take();
+            self.post("request", &request)
+        });
+        tries.find(|answer| answer.status != 409).unwrap()
+    }
+
     /// Sends a request, and returns the first frame that says that it was obeyed.
     #[track_caller]
     pub fn obeyed(&self, request: Value) -> Value {
-        let id = self.post("request", &request).json();
+        let id = self.ask(request).json();
         self.frame_where(|frame| {
             frame["requests"][0]["id"] == id && frame["requests"][0]["outcome"] == "obeyed"
         })

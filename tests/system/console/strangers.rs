@@ -14,7 +14,7 @@ fn another_site_can_neither_act_nor_read_on_loopback() {
     let page = Page::of(&up);
     page.wait_for("/mission/vehicles/0/state", "ready");
     let port = page.address.rsplit(':').next().unwrap();
-    let start = json!({ "action": "start" });
+    let pause = json!({ "action": "pause" });
     // These names stand only in headers. Every connection goes to the console itself.
     for (stranger, cause) in [
         (page.with("origin", "https://other.test"), "its own page"),
@@ -26,14 +26,14 @@ fn another_site_can_neither_act_nor_read_on_loopback() {
         (page.under(&format!("127.0.0.1.rebound.test:{port}")), "only as localhost"),
         (page.under(&format!("localhost.rebound.test:{port}")), "only as localhost"),
     ] {
-        stranger.post("request", &start).is_refused(403, cause);
+        stranger.post("request", &pause).is_refused(403, cause);
         stranger.get("live/frame").is_refused(403, cause);
         let preflight = stranger.exchange("OPTIONS", "/api/request", b"");
         assert!(preflight.status == 403 && !preflight.head.contains("access-control"));
     }
     for form in ["text/plain", "application/x-www-form-urlencoded", "text/plain; application/json"]
     {
-        page.with("content-type", form).post("request", &start).is_refused(403, "content type");
+        page.with("content-type", form).post("request", &pause).is_refused(403, "content type");
     }
     // Requests keep their order, so once this one is through, any earlier one would be too.
     let frame = page.under(&format!("localhost:{port}")).obeyed(json!({ "action": "stop" }));

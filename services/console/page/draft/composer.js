@@ -33,6 +33,8 @@ export class Composer {
     this.edits = 0;
     this.isBusy = false;
     this.hasCrew = false;
+    /** The vehicle whose route stands out. */
+    this.selected = '';
     this.field = new Field(() => this.edited());
     part('brief').addEventListener('input', () => this.edited());
     part('brief').addEventListener('submit', event => {
@@ -62,7 +64,8 @@ export class Composer {
       this.hasCrew = true;
       if (!crewBrief().length) beginCrew(present ? present.vehicles : []);
     }
-    if (this.planned) return { ...NOTHING, scene: this.planned.scene, caption: 'Plan: not loaded' };
+    const { planned, selected } = this;
+    if (planned) return { ...NOTHING, scene: planned.scene, selected, caption: 'Plan: not loaded' };
     const { scene, corners } = this.field;
     return { ...NOTHING, scene, corners, caption: scene ? 'New field' : 'Choose or draw a field' };
   }
@@ -114,6 +117,7 @@ export class Composer {
     if (edits !== this.edits) return 'The form has changed meanwhile. Plan it again.';
     this.planned = planned;
     const { vehicles, field } = planned.figures;
+    this.selected = vehicles[0].id;
     const time = `It takes about ${duration(Math.max(...vehicles.map(it => it.expected_s)))}`;
     if (!field) return `${time}.`;
     const share_pct = (100 * field.treated_m2) / (field.target_m2 || 1);
@@ -147,11 +151,22 @@ export class Composer {
     part('load').classList.toggle('primary', Boolean(planned));
     showWarnings(planned ? planned.warnings.map(text => ({ text })) : []);
     set(part('plan-figures'), 'hidden', !planned);
-    const cells = (/** @type {Share} */ it) => [
-      it.id, hectares(it.area_m2), distance(it.distance_m),
-      clock(it.expected_s), clock(it.waiting_s),
-    ];
-    part('plan-rows').replaceChildren(...(planned ? planned.figures.vehicles : []).map(share =>
-      make('tr', {}, ...cells(share).map(cell => make('td', {}, cell)))));
+    const shares = planned ? planned.figures.vehicles : [];
+    part('plan-rows').replaceChildren(...shares.map(share => this.row(share)));
+  }
+
+  /** @param {Share} share */
+  row({ id, area_m2, distance_m, expected_s, waiting_s }) {
+    const pressed = String(id === this.selected);
+    const name = make('button', { 'type': 'button', 'aria-pressed': pressed }, id);
+    name.addEventListener('click', () => {
+      this.selected = id;
+      for (const it of part('plan-rows').querySelectorAll('button')) {
+        set(it, 'aria-pressed', String(it === name));
+      }
+      this.changed();
+    });
+    const figures = [hectares(area_m2), distance(distance_m), clock(expected_s), clock(waiting_s)];
+    return make('tr', {}, ...[name, ...figures].map(cell => make('td', {}, cell)));
   }
 }

@@ -60,7 +60,7 @@ function addCard(values) {
   const card = make('fieldset', { 'aria-label': 'Vehicle' },
     make('div', { class: 'identity' },
       make('label', {}, 'Name', text('id', { maxlength: '64' })),
-      make('label', {}, 'Link: sim, mqtt or an address', text('link', { list: 'links' })),
+      make('label', {}, 'Link', text('link', { list: 'links' })),
       remove),
     details);
   const summarise = () => {

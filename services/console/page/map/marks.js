@@ -8,6 +8,9 @@ import { trace } from './land.js';
 /** @typedef {import('./camera.js').Camera} Camera */
 /** @typedef {import('./traffic.js').Placed} Placed */
 
+/** @type {(isChosen: boolean) => string[]} */
+const plate = isChosen => (isChosen ? ['accent', 'paper'] : ['paper', 'ink']).map(colour);
+
 /**
  * @param {Pen} pen
  * @param {Camera} camera
@@ -71,12 +74,11 @@ export function paintName(pen, camera, { standing: { vehicle, tone, word }, pose
   if (tone !== 'calm') ring(pen, [x, y], radius + 3, tone);
   const state = word === 'Moving' ? '' : ` · ${word.toLowerCase()}`;
   const text = `${tone === 'calm' ? '' : '! '}${vehicle.id}${state}`;
-  const plain = isChosen ? [colour('accent'), colour('paper')] : [colour('paper'), colour('ink')];
   const alarmed = [colour(tone), tone === 'critical' ? '#fff' : '#000'];
   const isInView = x > 0 && x < camera.width && y > 0 && y < camera.height;
   const above = y - radius - 16;
   const centre = [x, above < 10 ? y + radius + 16 : above];
-  if (isInView) tag(pen, camera, text, centre, tone === 'calm' ? plain : alarmed);
+  if (isInView) tag(pen, camera, text, centre, tone === 'calm' ? plate(isChosen) : alarmed);
 }
 
 /**
@@ -86,27 +88,32 @@ export function paintName(pen, camera, { standing: { vehicle, tone, word }, pose
  * @param {number[]} centre
  * @param {string[]} colours Of the plate, and of the text.
  */
-function tag(pen, camera, text, [x, y], [plate, ink]) {
+function tag(pen, camera, text, [x, y], [ground, ink]) {
   Object.assign(pen, { font: `700 13px ${FONT}`, textAlign: 'left', textBaseline: 'middle' });
   const width = pen.measureText(text).width + 10;
   const left = Math.max(2, Math.min(camera.width - width - 2, x - width / 2));
   Object.assign(pen, { fillStyle: colour('edge') }).fillRect(left - 1, y - 10, width + 2, 20);
-  Object.assign(pen, { fillStyle: plate }).fillRect(left, y - 9, width, 18);
+  Object.assign(pen, { fillStyle: ground }).fillRect(left, y - 9, width, 18);
   Object.assign(pen, { fillStyle: ink }).fillText(text, left + 5, y + 1);
 }
 
 /**
- * Where each route of a plan begins.
+ * Where each route of a plan begins, and all of the chosen one.
  * @param {Pen} pen
  * @param {Camera} camera
  * @param {import('../types.js').Scene} scene
+ * @param {string} selected
  */
-export function paintStarts(pen, camera, { routes, vehicles }) {
+export function paintStarts(pen, camera, { routes, vehicles }, selected) {
+  const chosen = routes[vehicles.findIndex(it => it.id === selected)] || [];
+  pen.beginPath();
+  trace(pen, chosen.map(point => camera.toScreen(point)), false);
+  Object.assign(pen, { strokeStyle: colour('accent'), lineWidth: 2.5 }).stroke();
   routes.forEach((route, index) => {
     if (!route.length) return;
     const [x, y] = camera.toScreen(route[0]);
     ring(pen, [x, y], 2, 'ink');
-    tag(pen, camera, vehicles[index].id, [x, y - 18], [colour('paper'), colour('ink')]);
+    tag(pen, camera, vehicles[index].id, [x, y - 18], plate(route === chosen));
   });
 }
 

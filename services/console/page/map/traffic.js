@@ -17,6 +17,9 @@ const MOST_NAMED = 40;
 /** A shorter body would not be seen, so an arrow of this length stands in for it. */
 const ARROW_PIXELS = 12;
 
+/** No mark may hide a vehicle. */
+const COVERED_PIXELS = 20;
+
 /**
  * @param {Pen} pen
  * @param {Camera} camera
@@ -41,13 +44,16 @@ export function paintTraffic(pen, camera, { scene, fleet, selected, notices, cor
   pen.restore();
   paintConflicts(pen, camera, placed);
   for (const { spot, severity } of notices) {
-    if (spot && severity !== 'info') paintOrigin(pen, camera.toScreen(spot), severity);
+    const isCovered = (/** @type {Placed} */ { pose: [x, y] }) =>
+      spot && Math.hypot(x - spot[0], y - spot[1]) * camera.scale < COVERED_PIXELS;
+    if (!spot || severity === 'info' || near.some(isCovered)) continue;
+    paintOrigin(pen, camera.toScreen(spot), severity);
   }
   for (const it of near) {
     const isNamed = near.length <= MOST_NAMED || it === chosen || it.standing.tone !== 'calm';
     if (isNamed) paintName(pen, camera, it, it === chosen);
   }
-  if (scene && !fleet.length) paintStarts(pen, camera, scene);
+  if (scene && !fleet.length) paintStarts(pen, camera, scene, selected);
   if (corners) paintCorners(pen, corners.map(corner => camera.toScreen(corner)));
   paintScale(pen, camera);
 }

@@ -15,6 +15,8 @@ use super::{OLD_S, Picture, Quad, rounded, scene, spot};
 #[derive(Serialize)]
 struct Frame<'a> {
     now_ms: i64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ticket: Option<u64>,
     is_cut_off: bool,
     mission: Option<MissionFrame<'a>>,
     board: BoardFrame<'a>,
@@ -79,11 +81,12 @@ struct WaitFrame<'a> {
 }
 
 impl Picture {
-    /// In JSON.
-    pub fn frame(&self) -> String {
+    /// In JSON. A live one has a ticket, which tells later how old it is.
+    pub fn frame(&self, ticket: Option<u64>) -> String {
         let (now, mission) = (self.now, self.mission());
         let frame = Frame {
             now_ms: now.as_millis(),
+            ticket,
             is_cut_off: self.is_cut_off(),
             mission: mission.map(|mission| self.mission_frame(mission)),
             board: self.notices.frame(now, mission.map(|mission| &mission.frame)),

@@ -14,6 +14,7 @@ mod reels;
 mod refusal;
 mod requests;
 mod sessions;
+mod tickets;
 
 use std::io;
 use std::net::TcpListener;
@@ -55,6 +56,7 @@ struct Server {
     desk: Arc<Desk>,
     sessions: Option<sessions::Sessions>,
     reels: reels::Reels,
+    tickets: tickets::Tickets,
     drafts: drafts::Drafts,
     archive: Archive,
     /// Apart from the drafts' own, so that an observer cannot keep an operator from planning.
@@ -76,6 +78,7 @@ pub fn serve(listener: TcpListener, options: Options) -> io::Result<Blueprint> {
         desk: Arc::clone(&desk),
         sessions,
         reels: reels::Reels::default(),
+        tickets: tickets::Tickets::from_now(),
         drafts: drafts::Drafts::new(planner, missions),
         archive: Archive(recordings),
         readers: jobs::Jobs::at_once(2),

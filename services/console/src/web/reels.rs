@@ -66,7 +66,7 @@ pub(super) async fn paint(server: Arc<Server>) {
     loop {
         ticks.tick().await;
         if server.reels.live.receiver_count() > 0 {
-            let frame = server.desk.picture().frame();
+            let frame = server.desk.picture().frame(Some(server.tickets.issue()));
             server.reels.live.send_replace(frame.into());
         }
     }

@@ -21,6 +21,8 @@ pub(super) struct Asked {
     notification: Option<Id>,
     for_s: Option<f64>,
     policy: Option<String>,
+    /// Of the frame that the operator saw.
+    ticket: Option<u64>,
 }
 
 pub(super) async fn send(
@@ -28,7 +30,7 @@ pub(super) async fn send(
     Extension(visitor): Extension<Visitor>,
     Json(asked): Json<Asked>,
 ) -> Result<Json<Id>, Refusal> {
-    let Asked { action, vehicle, lifts, notification, for_s, policy } = asked;
+    let Asked { action, vehicle, lifts, notification, for_s, policy, ticket } = asked;
     let (id, by) = (new_id(), Some(visitor.name));
     let request =
         Request { id: id.clone(), action, vehicle, lifts, notification, for_s, policy, by };
@@ -36,6 +38,10 @@ pub(super) async fn send(
     let knows = |id| server.desk.picture().mission().is_none_or(|it| it.index_of(id).is_some());
     if let Some(stranger) = request.vehicle.as_ref().filter(|&id| !knows(id)) {
         return Err(Refusal::unfit(format_args!("The mission has no {stranger}.")));
+    }
+    use RequestAction::{Creep, HandBack, Resume, Start};
+    if matches!(action, Start | Resume | Creep | HandBack) {
+        server.tickets.check(ticket)?;
     }
     hand_in(&server, Message::Request(request))?;
     Ok(Json(id))

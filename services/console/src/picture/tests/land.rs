@@ -87,5 +87,5 @@ fn a_film_leaves_out_the_wait_for_the_start_and_ends_as_the_live_picture_did() {
     bench.said.iter().for_each(|(at, message)| film.hear(*at, message));
     assert!(film.finish());
     assert!((21..=23).contains(&film.frames.len()), "{}", film.frames.len());
-    assert_eq!(film.frames.last(), Some(&bench.picture.frame()));
+    assert_eq!(film.frames.last(), Some(&bench.picture.frame(None)));
 }

@@ -131,7 +131,7 @@ impl Bench {
     }
 
     fn frame(&self) -> Value {
-        serde_json::from_str(&self.picture.frame()).unwrap()
+        serde_json::from_str(&self.picture.frame(None)).unwrap()
     }
 
     fn vehicle(&self, index: usize) -> Value {
