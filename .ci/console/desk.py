@@ -42,6 +42,8 @@ class Desk:
     def __exit__(self, failure: object, *_: object) -> None:
         errors = [it for it in self._errors if not any(known in it for known in self.expected)]
         for context in self.browser.contexts:
+            for page in context.pages if failure else []:
+                print(page.locator(".problem, #receipts, #notices").all_text_contents())
             context.close()
         for process in self.processes:
             process.kill()

@@ -22,7 +22,8 @@ fn a_visitor_sees_nothing_an_observer_only_looks_and_an_operator_acts_by_name() 
     shed.run("credentials add operator ann", 0);
     shed.run("credentials add operator bob --site north", 0);
     let password = |user: &str| shed.read(&format!("headland-credentials/clients/{user}/password"));
-    let up = shed.start(&format!("{UP} --credentials headland-credentials"));
+    shed.write("up.toml", "credentials = 'headland-credentials'");
+    let up = shed.start(&format!("{UP} --config up.toml"));
     let (visitor, stop) = (Page::of(&up), json!({ "action": "stop" }));
 
     assert_eq!(visitor.get("session").json(), Value::Null);

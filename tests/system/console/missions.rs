@@ -25,9 +25,11 @@ fn brief() -> Value {
 fn console(shed: &Shed, broker: &str) -> (Process, Page) {
     std::fs::create_dir_all(shed.path("users")).unwrap();
     shed.write("users/users.toml", &shed.read("set/users.toml"));
-    let login = "--credentials users --user console --password-file set/clients/console/password";
-    let process =
-        shed.start(&format!("service console --console 127.0.0.1:0 --broker {broker} {login}"));
+    let login = "user = 'console'\npassword_file = 'set/clients/console/password'";
+    shed.write("console.toml", &format!("credentials = 'users'\n{login}"));
+    let process = shed.start(&format!(
+        "service console --console 127.0.0.1:0 --broker {broker} --config console.toml"
+    ));
     let page = Page::of(&process).under("shed.test:8080");
     (process, page.log_in("operator", &shed.read("set/clients/operator/password")))
 }
@@ -38,8 +40,9 @@ fn a_console_of_its_own_logs_in_to_the_broker_and_makes_the_next_mission_once_th
     shed.run("credentials init --credentials set", 0);
     let alone = shed.start("broker --listen 127.0.0.1:0 --credentials set");
     let broker = alone.broker();
+    shed.write("up.toml", "credentials = 'set'");
     let _up = shed.start(&format!(
-        "up lane.toml --start --without console --broker {broker} --credentials set"
+        "up lane.toml --start --without console --broker {broker} --config up.toml"
     ));
     let (first_console, page) = console(&shed, &broker);
     let first = page.wait_for("/mission/phase", "running");

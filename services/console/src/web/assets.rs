@@ -73,8 +73,8 @@ mod tests {
     #[test]
     fn every_module_that_is_imported_is_built_in() {
         let imports = FILES.iter().flat_map(|&(name, text)| {
-            let lines = text.lines().filter(|line| line.starts_with("import "));
-            lines.map(move |line| (name, line.split('\'').nth(1).unwrap()))
+            let paths = text.split(" from '").skip(1);
+            paths.map(move |rest| (name, rest.split('\'').next().unwrap()))
         });
         let mut count = 0;
         for (name, import) in imports {

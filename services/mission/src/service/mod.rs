@@ -27,7 +27,12 @@ pub fn blueprint(planned: Option<Planned>, options: Options) -> Blueprint {
     let planned = planned.map(Arc::new);
     Blueprint::new(ServiceId::only("mission"), move |boot| {
         let life = match boot.restore::<State>()? {
-            Some(state) => Some(Life::resumed(state, options)),
+            Some(state) => {
+                // Leave to start was given for the planned mission, and not for one offered since.
+                let is_meant =
+                    planned.as_ref().is_none_or(|it| it.plan.mission == state.status.mission);
+                Some(Life::resumed(state, Options { start: options.start && is_meant }))
+            }
             None => planned.clone().map(|planned| Life::new(State::new(planned), options)),
         };
         if life.is_none() {

@@ -114,10 +114,17 @@ fn only_a_resume_ends_the_wait_for_a_stop() {
     bench.fleet[0].unit = unit(Stopping, &[]);
     bench.ask(Stop, Some("t1"));
     bench.ask(Pause, None);
-    (0..100).for_each(|_| bench.ask(Acknowledge, None));
     assert_eq!(bench.outcome("stop", 7.0), "overdue");
     bench.ask(Resume, None);
     assert_eq!(bench.outcome("stop", 0.25), "overtaken");
+}
+
+#[test]
+fn acknowledgements_do_not_crowd_out_a_stop_that_is_not_obeyed() {
+    let mut bench = Bench::running();
+    bench.ask(Stop, None);
+    (0..100).for_each(|_| bench.ask(Acknowledge, None));
+    assert_eq!(bench.outcome("stop", 7.0), "overdue");
 }
 
 #[test]
