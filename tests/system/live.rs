@@ -81,6 +81,30 @@ fn a_second_process_stands_by_and_takes_over_with_the_holds_of_the_first() {
 }
 
 #[test]
+fn after_a_handover_and_a_power_cut_recovery_starts_from_its_successor_s_state() {
+    let shed = Shed::new().with_lane();
+    let station = format!("{UP} --start --without recovery --without console");
+    let up = shed.start(&station);
+    let broker = up.broker();
+    let watch = shed.start(&format!("watch --broker {broker}"));
+    let first = shed.start(&format!("service recovery --broker {broker}"));
+    watch.line_with(&["t1/command", "\"go\""]);
+    let second = shed.start(&format!("service recovery --broker {broker}"));
+    watch.line_with(&["recovery/main.2/health", "standby"]);
+    drop(first);
+    watch.line_with(&["recovery/main.2/health", "active"]);
+    shed.run(&format!("send pause t1 --broker {broker}"), 0);
+    shed.wait_for("headland-data/state/recovery.2.json", "operator-pause");
+    drop((second, watch, up));
+
+    let up = shed.start(&station);
+    let broker = up.broker();
+    let watch = shed.start(&format!("watch --broker {broker}"));
+    let _alone = shed.start(&format!("service recovery --broker {broker}"));
+    watch.line_with(&["t1/unit", "paused by the operator"]);
+}
+
+#[test]
 fn two_sites_on_one_broker_with_the_same_vehicle_ids_do_not_hear_each_other() {
     let shed = Shed::new().with_lane();
     let alone = shed.start("broker --listen 127.0.0.1:0");

@@ -177,15 +177,23 @@ fn a_notifier_that_restarts_with_forty_alarms_standing_announces_none_anew() {
     let lasting = |n| fault("t1", 3.0, Some(60.0), Mishap::OnBoard { code: format!("code-{n}") });
     let mut farm = Farm::with_faults(solo(), (0..40).map(lasting).collect());
     farm.run(8.0);
-    assert_eq!(farm.notifications(0.0).len(), 40);
+    let told = farm.notifications(0.0);
+    assert!(told.len() == 1 && told[0].text.starts_with("40 alarms"), "{told:?}");
     farm.ask(RequestAction::Acknowledge, None);
     farm.run(2.0);
     farm.rehearsal.world.restart(&ServiceId::only("notifier")).unwrap();
     farm.run(30.0);
     assert!(farm.notifications(10.0).iter().all(|notice| notice.code == "service-disruption"));
+    let acknowledged = |farm: &Farm| {
+        farm.heard.iter().rev().find_map(|(_, message)| match message {
+            Message::Board(it) => Some(it.notices.iter().filter(|it| it.acknowledged).count()),
+            _ => None,
+        })
+    };
+    assert_eq!(acknowledged(&farm), Some(40));
     farm.run(40.0);
-    let ended = farm.notifications(40.0).into_iter().filter(|it| it.code.starts_with("code-"));
-    assert_eq!(ended.filter(|notice| !notice.active && notice.acknowledged).count(), 40);
+    assert_eq!(acknowledged(&farm), Some(0));
+    assert!(farm.notifications(40.0).iter().any(|it| !it.active && it.code.starts_with("code-")));
 }
 
 #[test]

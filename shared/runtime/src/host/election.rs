@@ -54,6 +54,10 @@ impl Election {
         let mut claims = roster.peers.iter().filter(|(_, peer)| peer.duty == Duty::Claiming);
         match self {
             _ if self.is_outranked(roster, term) => Self::Standby,
+            // That one knows what has happened since our state was written.
+            _ if self != Self::Active && roster.peers.values().any(|it| it.term > Some(term)) => {
+                Self::Standby
+            }
             Self::Standby | Self::Claimed(_) if claims.clone().next().is_some() => {
                 // Were both to give way, the first in order would have to try again anyway.
                 let is_first = claims.all(|(life, _)| roster.life < *life);

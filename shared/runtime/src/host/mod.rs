@@ -10,6 +10,7 @@ mod shard;
 mod tenant;
 
 use company::Company;
+pub use estate::Estate;
 use headland_protocol::{Filter, Health, Message, Packet, ServiceId, Site, Topic};
 use headland_service::{Bell, Blueprint, Duration, Input, Instant, Save, StateError, Ticket};
 pub use roster::MAX_REPLICAS;

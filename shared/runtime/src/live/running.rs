@@ -1,12 +1,13 @@
 //! One service at work on a broker.
 
 use std::any::Any;
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Sender};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use headland_protocol::{ServiceId, Site};
 use headland_service::{Bell, Blueprint, Sharing};
@@ -19,7 +20,7 @@ use super::link::{Event, Link};
 use super::pump::{Cue, Pump};
 use super::saver::Saver;
 use super::session::{self, Session};
-use crate::host::{Host, MAX_REPLICAS};
+use crate::host::{Estate, Host, MAX_REPLICAS};
 use crate::otel::Probe;
 use crate::{BrokerUrl, Error, Lock, Store};
 
@@ -49,8 +50,8 @@ impl Running {
         Self::start_beside(blueprint, broker, site, store, &BTreeSet::new())
     }
 
-    /// The same, for a service that may have replicas. It takes the first state file that none of
-    /// them has locked, and from that number on the first name that is not among `others`.
+    /// The same, for a service that may have replicas. It takes the freshest state file that none
+    /// of them has locked, and from that number on the first name that is not among `others`.
     pub fn start_beside(
         mut blueprint: Blueprint,
         broker: &BrokerUrl,
@@ -59,7 +60,7 @@ impl Running {
         others: &BTreeSet<ServiceId>,
     ) -> Result<Self, Error> {
         let most = if blueprint.sharing == Sharing::Alone { 1 } else { MAX_REPLICAS };
-        let shelf = store.map(|store| Shelf::take(store, &blueprint.id, most)).transpose()?;
+        let shelf = store.map(|store| Shelf::take(store, &blueprint, most)).transpose()?;
         let first = shelf.as_ref().and_then(|shelf| shelf.id.replica).unwrap_or(1);
         let mut names = (first..=most).map(|number| blueprint.id.numbered(number));
         let id = names.find(|name| !others.contains(name)).unwrap_or(blueprint.id.numbered(first));
@@ -138,14 +139,27 @@ struct Shelf {
 }
 
 impl Shelf {
-    fn take(store: &Store, service: &ServiceId, most: u16) -> Result<Self, Error> {
+    fn take(store: &Store, blueprint: &Blueprint, most: u16) -> Result<Self, Error> {
+        let service = &blueprint.id;
+        let mut numbers = Vec::from_iter(1..=most);
+        if matches!(blueprint.sharing, Sharing::OneActs { .. }) {
+            // The file of one that was stopped knows nothing of what its successor did.
+            numbers
+                .sort_by_cached_key(|&number| Reverse(freshness(store, &service.numbered(number))));
+        }
         let take = |number| {
             let id = service.numbered(number);
             Ok(Self { lock: store.lock(&id.to_string())?, store: store.clone(), id })
         };
-        let mut tries = (1..most).map(take);
+        let mut tries = numbers.into_iter().map(take);
         tries.find(|it| !matches!(it, Err(Error::Locked { .. }))).unwrap_or_else(|| take(most))
     }
+}
+
+/// A state file's term, and when it was written.
+fn freshness(store: &Store, id: &ServiceId) -> Option<(u64, SystemTime)> {
+    let written = store.path(id).metadata().and_then(|file| file.modified()).ok()?;
+    Some((Estate::read(store.read(id).ok().flatten()).term, written))
 }
 
 fn boot(
