@@ -100,8 +100,12 @@ fn after_a_handover_and_a_power_cut_recovery_starts_from_its_successor_s_state()
     let up = shed.start(&station);
     let broker = up.broker();
     let watch = shed.start(&format!("watch --broker {broker}"));
-    let _alone = shed.start(&format!("service recovery --broker {broker}"));
+    let alone = shed.start(&format!("service recovery --broker {broker}"));
     watch.line_with(&["t1/unit", "paused by the operator"]);
+    drop(alone);
+    let fresh = shed.start(&format!("service recovery --fresh --broker {broker}"));
+    fresh.line_with(&["is running"]);
+    assert!(!shed.path("headland-data/state/recovery.2.json").exists());
 }
 
 #[test]

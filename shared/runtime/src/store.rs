@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use headland_protocol::ServiceId;
 
 use crate::Error;
+use crate::host::MAX_REPLICAS;
 
 const STATE: &str = "json";
 const DRAFT: &str = "tmp";
@@ -65,8 +66,14 @@ impl Store {
         }
     }
 
-    /// Removes one service's state file, unless that service is running.
+    /// Removes the state files of one service and its replicas, unless one of them is running.
     pub fn forget(&self, id: &ServiceId) -> Result<(), Error> {
+        let replicas = (2..=MAX_REPLICAS).map(|number| id.numbered(number));
+        self.remove(id)?;
+        replicas.filter(|it| self.path(it).exists()).try_for_each(|it| self.remove(&it))
+    }
+
+    fn remove(&self, id: &ServiceId) -> Result<(), Error> {
         let (_lock, path) = (self.lock(&id.to_string())?, self.path(id));
         match fs::remove_file(&path).and_then(|()| sync_folder(&self.folder)) {
             Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
