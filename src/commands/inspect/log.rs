@@ -89,7 +89,7 @@ impl Log {
     fn of(bytes: &[u8]) -> Option<Self> {
         // A checksum of 16 bits is right by chance somewhere in any large file.
         let tlog = read_tlog(bytes);
-        if !tlog.systems.is_empty() && tlog.skipped_bytes < bytes.len() as u64 / 2 {
+        if tlog.frames > 0 && tlog.skipped_bytes < bytes.len() as u64 / 2 {
             return Some(Self::Mavlink(tlog));
         }
         Some(NmeaLog::read(bytes)).filter(|log| log.sentences > 0).map(Self::Nmea)

@@ -45,6 +45,9 @@ const LEASED_S: f64 = 1.0;
 /// A vehicle is taken to have moved to another peer once its own has been silent for so long.
 const MOVED_S: f64 = 1.0;
 
+/// `MAV_COMP_ID_AUTOPILOT1`.
+const USUAL_COMPONENT: u8 = 1;
+
 /// Beyond so many, a peer that no vehicle is at is forgotten.
 const MAX_PEERS: usize = 1024;
 
@@ -135,11 +138,14 @@ impl Mavlink {
         // Cameras and companion computers share a vehicle's system id.
         let is_autopilot = heartbeat.is_some_and(|it| it.is_of_autopilot());
         let (system, component) = (frame.system, frame.component);
-        let seat = self.seats.iter().position(|(autopilot, contact)| match contact {
-            Some(Contact { target, .. }) => {
-                (target.system, target.component) == (system, component)
+        let is_position = matches!(heard, Heard::Position(_)) && component == USUAL_COMPONENT;
+        let seat = self.seats.iter().enumerate().position(|(seat, (autopilot, contact))| {
+            // The mode of a vehicle that is only watched is not worth waiting for.
+            let is_vehicle = is_autopilot || is_position && !cx.member(seat).vehicle.is_commanded();
+            match contact {
+                Some(it) => (it.target.system, it.target.component) == (system, component),
+                None => is_vehicle && autopilot.options.system.is_none_or(|own| own == system),
             }
-            None => is_autopilot && autopilot.options.system.is_none_or(|own| own == system),
         });
         let Some(seat) = seat else { return self.strangers.extend(is_autopilot.then_some(system)) };
         let (autopilot, contact) = &mut self.seats[seat];

@@ -8,11 +8,8 @@ use super::said::Said;
 
 const WINDOW_S: f64 = 2.0;
 
-/// After so many requests, a stream that comes at under its rate is put down to a lossy link.
+/// After so many requests, a stream that comes at a third of its rate is put down to a lossy link.
 const EAGER_TRIES: u32 = 5;
-
-/// One that hardly comes at all is then asked for once in so many windows.
-const SELDOM: u32 = 5;
 
 #[derive(Debug)]
 struct Stream {
@@ -56,10 +53,9 @@ impl Streams {
         let share = match self.windows {
             0 => f64::INFINITY,
             ..EAGER_TRIES => 0.9,
-            windows if windows.is_multiple_of(SELDOM) => 0.4,
-            _ => 0.0,
+            _ => 0.3,
         };
-        (self.window_began, self.windows) = (Some(now), self.windows.wrapping_add(1));
+        (self.window_began, self.windows) = (Some(now), self.windows.saturating_add(1));
         for Stream { message, rate_hz, heard } in &mut self.all {
             if f64::from(std::mem::take(heard)) < share * WINDOW_S * f64::from(*rate_hz) {
                 say.push(Said::Command(Command::interval(*message, *rate_hz), 0));

@@ -15,13 +15,15 @@ const TIME_BYTES: usize = 8;
 pub struct Tlog {
     /// In the order of the file, without those at 0, 0.
     pub fixes: Vec<TlogFix>,
+    /// Of the common dialect; none if it is no log at all.
+    pub frames: u64,
     /// Every `GLOBAL_POSITION_INT`, those at 0, 0 included.
     pub positions: u64,
     /// Of every sender.
     pub heartbeats: u64,
     /// Those of autopilots.
     pub vehicle_heartbeats: u64,
-    /// Every sender's system id, the ground station's included. Empty if it is no log at all.
+    /// The system id of every sender of heartbeats, the ground station's included.
     pub systems: BTreeSet<u8>,
     /// The `MAV_AUTOPILOT` and `MAV_TYPE` of each system that is a vehicle.
     pub kinds: BTreeMap<u8, (u8, u8)>,
@@ -66,10 +68,11 @@ pub fn read_tlog(mut bytes: &[u8]) -> Tlog {
 
 impl Tlog {
     fn add(&mut self, time_us: u64, frame: &Frame<'_>, motion: &mut Motion) {
-        self.systems.insert(frame.system);
+        self.frames += 1;
         let Some(heard) = Heard::read(frame, 0) else { return };
         match heard {
             Heard::Heartbeat(heartbeat) => {
+                self.systems.insert(frame.system);
                 self.heartbeats += 1;
                 if heartbeat.is_of_autopilot() {
                     self.vehicle_heartbeats += 1;

@@ -55,6 +55,8 @@ pub struct Bench {
     pub base: Base,
     /// The shares that are lost on the way up to the vehicles, and down from them.
     pub loss: (f64, f64),
+    /// How much longer than one step the way up takes.
+    pub delay_steps: usize,
     pub random: Random,
     pub version: MavlinkVersion,
     pub detour: Option<Detour>,
@@ -67,6 +69,7 @@ pub struct Bench {
     now: Instant,
     bridge: Option<Box<dyn Service>>,
     air: Air,
+    delayed: VecDeque<Vec<Outgoing>>,
     plan: Plan,
     routes: Vec<RoutePlan>,
 }
@@ -148,6 +151,8 @@ impl Bench {
             random: Random::seed_from_u64(0),
             version: MavlinkVersion::V2,
             detour: None,
+            delay_steps: 0,
+            delayed: VecDeque::new(),
             reports: BTreeMap::new(),
             faults: BTreeMap::new(),
             alarms: BTreeMap::new(),
@@ -174,7 +179,8 @@ impl Bench {
         self.bridge = Some(blueprint(role, move || air.clone()).build(0, None).unwrap());
         self.alarms.clear();
         self.give(Input::Share(&Share::default()));
-        self.give(Input::Message(&Message::Status(Status::planned(&self.plan))));
+        let status = Status { phase: Phase::Running, starts: 1, ..Status::planned(&self.plan) };
+        self.give(Input::Message(&Message::Status(status)));
         self.give(Input::Message(&Message::Plan(self.plan.clone())));
         for (member, route) in self.plan.vehicles.clone().into_iter().zip(self.routes.clone()) {
             self.give(Input::Message(&Message::Route(member.id, route)));
@@ -208,7 +214,9 @@ impl Bench {
     pub fn step(&mut self) {
         self.now = self.now + Duration::from_millis(STEP_MS.into());
         let sent = std::mem::take(&mut *self.air.1.lock().unwrap());
-        for outgoing in sent {
+        self.delayed.push_back(sent);
+        let due = self.delayed.len().saturating_sub(self.delay_steps);
+        for outgoing in self.delayed.drain(..due).flatten() {
             let Outgoing::Bytes(_, bytes) = outgoing else { panic!("{outgoing:?}") };
             let bytes = self.detour.as_mut().map_or(bytes.clone(), |it| it.up(bytes));
             let message = unframed(&bytes);

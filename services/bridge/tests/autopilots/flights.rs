@@ -102,6 +102,16 @@ fn a_landing_of_its_own_is_never_interrupted() {
 }
 
 #[test]
+fn a_copter_that_refuses_to_brake_is_paused_in_its_mission() {
+    let mut bench = in_flight(Kind::Copter, "alt_m=6");
+    bench.it().refuses.push(MAV_CMD_DO_SET_MODE);
+    bench.base = Base::Pause("traffic");
+    bench.run(5.5);
+    assert!(bench.it().driven_m < 13.5 && bench.it().mode == Mode::Auto);
+    assert_eq!(bench.alarm("command-ignored"), Some("v1 has not gone into BRAKE: it refuses"));
+}
+
+#[test]
 fn a_return_that_is_acknowledged_and_not_flown_is_an_alarm() {
     let mut bench = in_flight(Kind::Px4Copter, "alt_m=6");
     bench.base = Base::Pause("traffic");

@@ -11,7 +11,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use crate::bench::{Base, Bench, framed, route, swaths};
-use crate::vehicle::{Kind, Mode};
+use crate::vehicle::Kind;
 
 fn position(time_boot_ms: u32, lat: i32) -> MavMessage {
     let data = GLOBAL_POSITION_INT_DATA { time_boot_ms, lat, lon: lat, ..Default::default() };
@@ -55,7 +55,7 @@ fn a_camera_or_a_twin_under_its_system_id_is_not_taken_for_the_vehicle() {
         bench.run(1.5);
     }
     assert_eq!(bench.finding("autopilot").0, Verdict::Fail);
-    assert!(bench.it().mode == Mode::Auto && bench.ever_raised.is_empty());
+    assert!(bench.alarm("duplicate-id").is_some() && bench.ever_raised.len() == 1);
 }
 
 #[test]

@@ -156,17 +156,20 @@ proptest! {
     fn with_three_in_ten_messages_lost_every_halt_is_obeyed_and_the_route_is_driven_once(
         seed: u64,
         kind in prop::sample::select(&KINDS[..]),
+        delay_steps in 0_usize..8,
         spells in prop::collection::vec((0.1..9.0, 0.1..5.0, any::<bool>()), 0..8),
     ) {
         let mut bench = Bench::of(kind);
         (bench.loss, bench.random) = ((0.3, 0.3), Random::seed_from_u64(seed));
+        bench.delay_steps = delay_steps;
         bench.drive_to(0.1);
         for (go_s, halt_s, is_stop) in spells {
             bench.run(go_s);
             bench.base = if is_stop { Base::Stop("operator") } else { Base::Pause("traffic") };
             let before_m = bench.it().driven_m;
             bench.run(halt_s);
-            prop_assert!(bench.it().driven_m - before_m < 2.3, "a second, and its braking");
+            let most_m = SPEED_MPS * (1.0 + 0.05 * delay_steps as f64) + 0.8;
+            prop_assert!(bench.it().driven_m - before_m < most_m, "a second, the delay and its braking");
             prop_assert!(halt_s < 3.0 || bench.it().outputs == [false; 2]);
             bench.base = Base::Go;
         }

@@ -162,6 +162,19 @@ fn a_limit_on_speed_that_is_only_acknowledged_is_an_alarm() {
 }
 
 #[test]
+fn an_implement_that_will_not_shut_is_an_alarm_until_it_does() {
+    let mut bench = under_way(Kind::Rover);
+    bench.it().refuses.push(MAV_CMD_DO_SET_RELAY);
+    bench.base = Base::Pause("traffic");
+    bench.run(6.0);
+    let text = "v1 has not switched its implement: it refuses";
+    assert_eq!(bench.alarm("command-ignored"), Some(text));
+    bench.it().refuses.clear();
+    bench.run(2.0);
+    assert!(bench.it().outputs == [false; 2] && bench.alarm("command-ignored").is_none());
+}
+
+#[test]
 fn a_link_that_drops_either_way_stops_the_vehicle_and_one_that_returns_lets_it_go_on() {
     for (loss, stops_within_s) in [((0.0, 1.0), 1.7), ((1.0, 1.0), 5.1)] {
         let mut bench = under_way(Kind::Rover);

@@ -52,6 +52,7 @@ pub struct Vehicle {
     pub store: Store,
     /// It acknowledges these, and does nothing.
     pub shrugs_off: Vec<MavCmd>,
+    pub refuses: Vec<MavCmd>,
     pub heard: Vec<MavMessage>,
     pub to_say: Vec<MavMessage>,
     pub uptime_ms: u32,
@@ -145,8 +146,11 @@ impl Vehicle {
                 }));
             }
             MavMessage::COMMAND_LONG(it) => {
-                self.carry_out(it.command, [it.param1, it.param2, it.param3]);
-                let (command, result) = (it.command, MavResult::MAV_RESULT_ACCEPTED);
+                let (command, mut result) = (it.command, MavResult::MAV_RESULT_ACCEPTED);
+                match self.refuses.contains(&command) {
+                    true => result = MavResult::MAV_RESULT_FAILED,
+                    false => self.carry_out(command, [it.param1, it.param2, it.param3]),
+                }
                 self.to_say.push(MavMessage::COMMAND_ACK(COMMAND_ACK_DATA { command, result }));
             }
             _ => {}
@@ -168,6 +172,7 @@ impl Vehicle {
                 self.enter(mode);
             }
             MAV_CMD_MISSION_START if self.kind == Kind::Copter => self.enter(Mode::Auto),
+            MAV_CMD_DO_PAUSE_CONTINUE if self.kind == Kind::Copter => self.cruise_mps = 0.0,
             MAV_CMD_DO_CHANGE_SPEED => self.cruise_mps = second.into(),
             MAV_CMD_DO_SET_REVERSE if self.kind == Kind::Rover => self.is_reversing = first == 1.0,
             MAV_CMD_DO_SET_RELAY => self.outputs[first as usize] = second == 1.0,

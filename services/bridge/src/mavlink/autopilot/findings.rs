@@ -24,7 +24,7 @@ pub struct Doubts {
     pub signature: Option<Instant>,
 }
 
-fn stands(seen: Option<Instant>, now: Instant) -> bool {
+pub fn stands(seen: Option<Instant>, now: Instant) -> bool {
     seen.is_some_and(|at| now.since_s(at) < DOUBT_S)
 }
 
@@ -86,6 +86,11 @@ impl Autopilot {
         let [name, hold] = [bearing.mode, Mode::Hold].map(|it| bearing.firmware.mode_name(it));
         let is_ours = self.helm.owned == Some(bearing.mode) && cx.may_command(self.seat);
         match bearing.mode {
+            Mode::Mission if !is_ours => (
+                Fail,
+                format!("it is in {name}, and would drive unsupervised"),
+                format!("switch it to {hold}"),
+            ),
             _ if !bearing.is_armed => (
                 Warn,
                 "it is not armed".into(),

@@ -103,6 +103,12 @@ impl Autopilot {
         self.first_reported.is_some_and(|at| now.since_s(at) >= PLACING_S)
     }
 
+    /// Whether the mission has been started for it.
+    fn is_started(&self, cx: &Context<'_>) -> bool {
+        let index = cx.mission().index_of(&cx.member(self.seat).vehicle.id);
+        index.is_some_and(|index| cx.mission().is_under_way(index))
+    }
+
     fn is_running(&self) -> bool {
         self.helm.owned == Some(Mode::Mission)
     }
@@ -193,9 +199,7 @@ impl Autopilot {
 
     fn state(&self, now: Instant, cx: &Context<'_>) -> VehicleState {
         let member = cx.member(self.seat);
-        let index = cx.mission().index_of(&member.vehicle.id);
-        let may_have_set_off =
-            !self.is_placed(now) && index.is_some_and(|index| cx.mission().is_under_way(index));
+        let may_have_set_off = !self.is_placed(now) && self.is_started(cx);
         match self.heartbeat {
             _ if self.is_piloted() => VehicleState::Manual,
             _ if self.standing_since.is_none() || self.is_running() => VehicleState::Moving,

@@ -47,7 +47,8 @@ impl Autopilot {
             return;
         }
         let member = cx.member(self.seat);
-        if let Some(at) = self.journey.standpoint(member).filter(|_| self.is_placed(now)) {
+        let may_be_on_its_way = self.is_placed(now) && self.is_started(cx);
+        if let Some(at) = self.journey.standpoint(member).filter(|_| may_be_on_its_way) {
             self.journey.note_place(now, at.along_m, member);
         }
         self.helm.settle(bearing, self.standing_since.is_some());
@@ -194,7 +195,8 @@ impl Autopilot {
     /// Gives it its route while nothing can come of that, and then names the item to set off with.
     fn provide(&mut self, now: Instant, bearing: Bearing, cx: &Context<'_>) -> Option<u16> {
         let member = cx.member(self.seat);
-        let is_idle = bearing.mode == Mode::Hold || !bearing.is_armed;
+        let is_idle =
+            bearing.mode == Mode::Hold || !bearing.is_armed && bearing.mode != Mode::Mission;
         let is_free = is_idle && !matches!(self.helm.errand(), Some(Errand::Enter(_)));
         if !is_free || !self.is_heard(now) || self.journey.is_finished(member) {
             self.load.interrupt(&mut self.say);

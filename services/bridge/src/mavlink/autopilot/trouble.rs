@@ -5,6 +5,7 @@ use headland_protocol::{Verdict, code};
 use headland_service::Instant;
 
 use super::Autopilot;
+use super::findings::stands;
 use crate::mavlink::failsafe::failsafe;
 use crate::mavlink::firmware::Mode;
 use crate::mavlink::helm::{Bearing, Errand};
@@ -44,6 +45,7 @@ impl Autopilot {
             .map(|it| failsafe(it.firmware, &self.parameters, self.options.gcs, 0.0))
             .filter(|(verdict, ..)| *verdict == Verdict::Fail)
             .map(|(_, text, remedy)| (Warning, format!("has no failsafe: {text}; {remedy}")));
+        let twinned = "shares its system id with another sender";
         let rebooted = "has restarted on its way; look at it before you resume it";
         let halted = "was halted, armed or disarmed on the spot; look at it before you resume it";
         for (code, trouble) in [
@@ -52,6 +54,7 @@ impl Autopilot {
             (code::VEHICLE_REBOOTED, when(self.journey.rebooted.is_some(), Critical, rebooted)),
             (code::HALTED_ON_BOARD, when(self.journey.halted.is_some(), Critical, halted)),
             (NOT_ARMED, when(is_unarmed, Warning, "may go, and waits for a person to arm it")),
+            (code::DUPLICATE_ID, when(stands(self.doubts.twin, now), Critical, twinned)),
             (NO_FAILSAFE, no_failsafe),
         ] {
             match trouble {
