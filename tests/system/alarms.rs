@@ -1,7 +1,7 @@
 //! What the operator hears in a noisy hour, and what they can do about it from a terminal.
 //!
 //! `cargo test --test system noisy -- --nocapture` prints raw alarms against notices.
-//! `NOISY_SEEDS=1001..1031` runs those seeds instead.
+//! `NOISY_SEEDS=2001..2031` runs those seeds instead.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::sync::mpsc::channel;
@@ -15,6 +15,8 @@ use crate::farm::*;
 use crate::process::Shed;
 
 const HOUR_S: f64 = 3600.0;
+
+const EMPTY_TANK: &str = "the main tank is nearly empty";
 
 /// Three work from south to north and three from west to east, over the same ground.
 fn six_tractors() -> Vec<Entrant> {
@@ -55,26 +57,26 @@ fn noise(random: &mut Random) -> Vec<ScriptedFault> {
     blips
 }
 
-/// Five of eight kinds, on five tractors, at any time, for one to ten minutes; each with its code.
-/// Most raise the very alarms that the noise does.
+/// Five of eight kinds, on five tractors, at any time, for one to ten minutes; each with words
+/// that tell of it. Most raise the very alarms that the noise does.
 fn real_faults(random: &mut Random) -> Vec<(ScriptedFault, &'static str)> {
-    let on_board = |code: &'static str| (Mishap::OnBoard { code: code.into() }, code);
+    let on_board = |code: &str| Mishap::OnBoard { code: code.into() };
     let mut kinds = vec![
-        (Mishap::Silence, code::SERVICE_DISRUPTION),
-        (Mishap::Fix { fix: Fix::RtkFloat, jump_m: 0.2 }, code::POOR_POSITION),
-        (Mishap::Speed { by_kmh: -1.6 }, code::WRONG_SPEED),
-        (Mishap::Stall, code::WRONG_SPEED),
-        (Mishap::Drift { right_m: 0.6 }, code::WRONG_POSITION),
-        (Mishap::Nozzle { sections: vec![2], stuck_at: 0 }, code::WRONG_IMPLEMENT_STATE),
-        on_board("main-tank-critical"),
-        on_board("ram-storage"),
+        (Mishap::Silence, "has been silent"),
+        (Mishap::Fix { fix: Fix::RtkFloat, jump_m: 0.2 }, "knows its position to"),
+        (Mishap::Speed { by_kmh: -1.6 }, "but should make"),
+        (Mishap::Stall, "but should make"),
+        (Mishap::Drift { right_m: 0.6 }, "from its route"),
+        (Mishap::Nozzle { sections: vec![2], stuck_at: 0 }, "section"),
+        (on_board("main-tank-critical"), EMPTY_TANK),
+        (on_board("ram-storage"), "memory is nearly full"),
     ];
     let mut vehicles = Vec::from_iter(1..=6);
     let mut one = |_| {
-        let (mishap, code) = kinds.swap_remove(random.random_range(0..kinds.len()));
+        let (mishap, words) = kinds.swap_remove(random.random_range(0..kinds.len()));
         let vehicle = vehicles.swap_remove(random.random_range(0..vehicles.len()));
         let (at_s, for_s) = (random.random_range(60.0..3000.0), random.random_range(60.0..600.0));
-        (fault(&format!("t{vehicle}"), at_s, Some(for_s), mishap), code)
+        (fault(&format!("t{vehicle}"), at_s, Some(for_s), mishap), words)
     };
     (0..5).map(&mut one).collect()
 }
@@ -98,18 +100,16 @@ fn noisy_hour(seed: u64) -> Option<String> {
         notices.iter().filter(move |(at_s, _)| (from_s..=from_s + 600.0).contains(at_s))
     };
     let peak = notices.iter().map(|(at_s, _)| within(*at_s).count()).max().unwrap();
-    let heard_after_s = |(fault, code): &(ScriptedFault, &str)| {
-        let is_of_it = |it: &Notification| {
-            it.active && it.code == *code && it.vehicles.contains(&fault.vehicle)
-        };
+    let heard_after_s = |(fault, words): &(ScriptedFault, &str)| {
+        let tells = |part: &str| part.contains(words) && part.contains(fault.vehicle.as_str());
+        let is_of_it = |it: &Notification| it.active && it.text.split("; ").any(tells);
         let first = within(fault.at_s).find(|(_, notice)| is_of_it(notice));
         first.map(|(at_s, _)| (at_s - fault.at_s).round()).filter(|it| Some(*it) <= fault.for_s)
     };
     let delays_s: Vec<_> = real.iter().map(heard_after_s).collect();
     let (raw, count): (u64, _) = (journal.raised().values().sum(), notices.len());
     // A critical fault has nowhere to escalate to.
-    let lasting =
-        real.iter().filter(|(it, code)| it.for_s > Some(330.0) && !code.ends_with("-critical"));
+    let lasting = real.iter().filter(|(it, words)| it.for_s > Some(330.0) && *words != EMPTY_TANK);
     let escalated_after_s = Vec::from_iter(lasting.map(|(fault, _)| {
         let is_of_it = |it: &Notification| it.escalated && it.vehicles.contains(&fault.vehicle);
         let first = within(fault.at_s).find(|(_, notice)| is_of_it(notice));
@@ -129,10 +129,12 @@ fn noisy_hour(seed: u64) -> Option<String> {
 
 #[test]
 fn in_a_noisy_hour_all_five_faults_are_heard_in_at_most_ten_notices_in_ten_minutes() {
-    let seeds = std::env::var("NOISY_SEEDS").unwrap_or("1..4".to_owned());
-    let (first, end) = seeds.split_once("..").unwrap();
-    let failures =
-        Vec::from_iter((first.parse().unwrap()..end.parse().unwrap()).flat_map(noisy_hour));
+    // Hard hours: in one, two vehicles keep coming close; two open with a storm of blips.
+    let seeds = std::env::var("NOISY_SEEDS").map_or(vec![1011, 1020, 1026], |range| {
+        let (first, end) = range.split_once("..").unwrap();
+        Vec::from_iter(first.parse().unwrap()..end.parse().unwrap())
+    });
+    let failures = Vec::from_iter(seeds.into_iter().flat_map(noisy_hour));
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
@@ -200,7 +202,7 @@ fn a_request_goes_with_a_login_and_is_recorded_under_its_name() {
     shed.run(&format!("send pause --broker {broker}"), 2);
     shed.run(&format!("send set-policy quiet --broker {broker} --credentials set --user ann"), 0);
     assert_eq!(up.interrupt(), 1);
-    shed.run("report d/recordings --out record.csv", 0);
+    shed.run("report d --out record.csv", 0);
     let record = shed.read("record.csv");
     assert!(record.lines().any(|it| it.contains(",set-policy,") && it.contains(",ann,quiet")));
 }

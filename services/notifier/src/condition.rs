@@ -10,7 +10,8 @@ use crate::presence::{MEMORY_MS, Presence, SETTLED_MS};
 use crate::safety::{is_about_contact, is_safety};
 use crate::{advice, excerpt};
 
-/// Each new approach of two vehicles is told, so the end of the last is hardly held back.
+/// A new approach of two vehicles is told, so the end of the last is hardly held back. From the
+/// third on they are flapping, and one notice stands through them all.
 const CONTACT_HOLD_MS: i64 = 2000;
 
 /// A condition that has been less grave for this long counts as that, and can worsen anew.
@@ -222,7 +223,9 @@ impl Condition {
 
     /// Ends the episode if it has stayed away for long enough.
     fn expire(&mut self, now_ms: i64) {
-        let is_contact = self.episode.is_told && is_about_contact(&self.alarm);
+        let is_contact = self.episode.is_told
+            && !self.presence.is_flapping(now_ms)
+            && is_about_contact(&self.alarm);
         let hold_ms = if is_contact { CONTACT_HOLD_MS } else { self.presence.hold_ms() };
         let is_away = !self.presence.stands() && self.presence.unchanged_ms(now_ms) >= hold_ms;
         if is_away && !std::mem::replace(&mut self.episode.is_over, true) {

@@ -9,6 +9,12 @@ use crate::Policy;
 /// Ten minutes, and a margin for a listener whose messages take unequal times.
 const WINDOW_MS: i64 = 605_000;
 
+/// With no new fault for this long, a loaded operator's trouble may be over.
+const LULL_MS: i64 = 30_000;
+
+/// Once the operator is loaded, so many faults weigh as much as one that was told.
+const FAULTS_PER_CALL: usize = 2;
+
 /// No policy counts further.
 const MAX_COUNT: usize = 100_000;
 
@@ -28,8 +34,10 @@ pub enum News {
 
 impl News {
     /// Lesser news leaves room for the weightier. The last tenth is left to safety alarms.
-    fn tenths_of_budget(self) -> usize {
+    /// While faults keep coming, word that one has ended must not take the place of the next.
+    fn tenths_of_budget(self, is_stormy: bool) -> usize {
         match self {
+            Self::End if is_stormy => 4,
             Self::Call => 9,
             Self::SafetyEnd => 8,
             Self::Escalation | Self::End => 6,
@@ -50,6 +58,9 @@ pub struct Load {
     /// The rank of the policy that the load asks for.
     #[serde(skip)]
     rank: usize,
+    /// Whether that is a stricter one, and faults keep coming.
+    #[serde(skip)]
+    is_stormy: bool,
 }
 
 impl Load {
@@ -64,8 +75,9 @@ impl Load {
         note(&mut self.faults_ms, now_ms);
     }
 
-    /// Calls tighten the policy. It loosens only when faults have become rare too, since the calls
-    /// that it has spared the operator would otherwise come straight back.
+    /// Calls tighten the policy, and from then on faults that were not told do too. It loosens only
+    /// when those have become rare, since the calls that it has spared the operator would otherwise
+    /// come straight back.
     pub fn update(&mut self, now_ms: i64, policy: &Policy) {
         for times in [&mut self.notices_ms, &mut self.calls_ms, &mut self.faults_ms] {
             while times.pop_front_if(|at_ms| now_ms - *at_ms >= WINDOW_MS).is_some() {}
@@ -74,7 +86,11 @@ impl Load {
             let mut levels = policy.levels().iter();
             levels.rposition(|it| it.threshold().is_some_and(|from| count >= from)).unwrap_or(0)
         };
-        self.rank = reached(self.calls_ms.len()).max(self.rank.min(reached(self.faults_ms.len())));
+        let (told, faults) = (reached(self.calls_ms.len()), self.faults_ms.len());
+        let foreseen = if told > 0 { reached(faults / FAULTS_PER_CALL) } else { 0 };
+        self.rank = told.max(foreseen).max(self.rank.min(reached(faults)));
+        let is_lull = self.faults_ms.back().is_none_or(|at_ms| now_ms - at_ms >= LULL_MS);
+        self.is_stormy = self.rank > 0 && !is_lull;
     }
 
     /// How many notices were sent in the last ten minutes.
@@ -88,7 +104,8 @@ impl Load {
 
     /// How many more notices of a kind may be sent now.
     pub fn room(&self, news: News, policy: &Policy) -> usize {
-        (policy.max_notices * news.tenths_of_budget() / 10).saturating_sub(self.notices_ms.len())
+        (policy.max_notices * news.tenths_of_budget(self.is_stormy) / 10)
+            .saturating_sub(self.notices_ms.len())
     }
 
     pub fn shift(&mut self, by_ms: i64) {

@@ -74,3 +74,18 @@ fn whatever_comes_the_budget_holds_all_that_lasts_is_told_and_every_notice_ends(
         assert!(last.values().all(|is_active| !is_active), "seed {seed}");
     }
 }
+
+#[test]
+fn a_storm_of_blips_at_the_start_leaves_room_for_four_faults_that_last() {
+    let mut rig = Rig::new(Policy::default());
+    for number in 0..20 {
+        let (id, for_s) = (format!("blip{number}"), if number > 8 { 12.0 } else { 2.0 });
+        rig.raise(alarm(&id, &id, "t1")).wait(for_s).clear(&id).wait(1.0);
+    }
+    assert_eq!(rig.told().len(), 4);
+    for id in ["a", "b", "c", "d"] {
+        rig.raise(alarm(id, id, "t2")).wait(16.0);
+        rig.raise(alarm("blip", &format!("blip-{id}"), "t1")).wait(1.0).clear("blip").wait(14.0);
+        assert_eq!(rig.told(), ["t2 warning"]);
+    }
+}

@@ -42,3 +42,15 @@ fn each_new_approach_is_told_and_so_is_any_return_after_an_acknowledgement() {
     rig.ask(RequestAction::Acknowledge, |_| {}).clear("b").told();
     assert_eq!(rig.raise(critical("c", "very-close", "t1")).told(), ["t1 critical"]);
 }
+
+#[test]
+fn from_the_third_approach_on_one_notice_stands_on_the_board_until_they_have_stayed_apart() {
+    let mut rig = Rig::new(parse("").unwrap());
+    for number in 0..8 {
+        let id = number.to_string();
+        rig.raise(critical(&id, "very-close", "t1")).wait(3.0).clear(&id).wait(20.0);
+        assert_eq!(rig.board.notices.len(), usize::from(number >= 2), "{number}");
+    }
+    assert_eq!(rig.told(), ["t1 critical", "t1 ended", "t1 critical", "t1 ended", "t1 critical"]);
+    assert_eq!(rig.wait(30.0).told(), ["t1 ended"]);
+}
