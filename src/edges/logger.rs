@@ -13,5 +13,5 @@ pub fn destination(settings: &Settings) -> Result<Destination> {
             .parse()
             .map_err(|cause| anyhow!("the setting retention is {retention:?}: {cause}"))?,
     };
-    Ok(Destination::Folder(settings.data.join("recordings"), keeping))
+    Ok(Destination::Folder(settings.data.join(headland_recording::FOLDER), keeping))
 }

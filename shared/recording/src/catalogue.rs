@@ -11,6 +11,9 @@ use crate::error::{Cause, Error};
 use crate::merge::Merge;
 use crate::{Part, Stint};
 
+/// Where the recordings are in a station's data folder.
+pub const FOLDER: &str = "recordings";
+
 /// What a folder holds.
 #[derive(Debug, Default)]
 pub struct Catalogue {
@@ -86,10 +89,13 @@ pub fn missions(folder: &Path) -> Result<Catalogue, Error> {
     Ok(Catalogue { missions: gather(&readable), unreadable })
 }
 
-/// The missions that a user means by a path: all of a folder, or those of one file, each with its
-/// other parts from the same folder. There is at least one.
+/// The missions that a user means by a path: all of a folder or of a station's data folder, or
+/// those of one file, each with its other parts from the same folder. There is at least one.
 pub fn find(path: &Path) -> Result<Catalogue, Error> {
     let mut found = if path.is_dir() { missions(path)? } else { around(path)? };
+    if found.missions.is_empty() && found.unreadable.is_empty() && path.is_dir() {
+        found = missions(&path.join(FOLDER))?;
+    }
     match found.missions.is_empty() {
         true => Err(found.unreadable.pop().unwrap_or_else(|| Cause::NoMission.at(path))),
         false => Ok(found),

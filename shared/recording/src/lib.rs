@@ -22,7 +22,7 @@ mod merge;
 mod part;
 mod reader;
 
-pub use catalogue::{Catalogue, Recorded, find, missions, parts};
+pub use catalogue::{Catalogue, FOLDER, Recorded, find, missions, parts};
 pub use contents::{Contents, Stint, mission_in};
 pub use error::Error;
 pub use gap::Gap;

@@ -82,8 +82,8 @@ impl Flaws {
             said.extend((more > 0).then(|| format!("The same goes for {}.", counted(more, noun))));
         }
         if self.last_phase == Some(Phase::Running) {
-            let at = clock(span.length_s());
-            said.push(format!("The recording ends at {at}, before the mission does."));
+            let length = duration(span.length_s());
+            said.push(format!("The recording ends after {length}, before the mission does."));
         }
         said
     }

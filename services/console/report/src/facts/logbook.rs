@@ -72,6 +72,12 @@ impl Logbook {
         self.timesheet.as_ref().map_or(0.0, |sheet| sheet.spent_s(activity))
     }
 
+    /// The recorded time in which it had work left, or drove.
+    pub fn at_work_s(&self) -> f64 {
+        let all = [Activity::Treating, Activity::Driving, Activity::Waiting, Activity::Silent];
+        all.map(|activity| self.spent_s(activity)).iter().sum()
+    }
+
     /// How far it got, in a word.
     pub fn outcome(&self) -> &'static str {
         match self.vehicle.route {

@@ -45,12 +45,12 @@ impl Cause {
     pub fn of(hold: Option<&Hold>) -> Self {
         let code = excerpt(hold.map_or("not-held", |hold| &hold.reason), MAX_WORD_CHARS);
         let text = match (code.as_str(), hold) {
-            (_, None) => "free to go: setting off, changing gear or stalled".to_owned(),
+            (_, None) => "setting off, changing gear or stalled".to_owned(),
             ("traffic" | "operator" | "service-lost", Some(hold)) => {
                 excerpt(&hold.text, MAX_WORD_CHARS)
             }
             ("not-started", _) => "not started yet".to_owned(),
-            ("starting-up" | "no-clearance", _) => "the station had not cleared it yet".to_owned(),
+            ("starting-up" | "no-clearance", _) => "not yet cleared to drive".to_owned(),
             ("silent", _) => "its reports had stopped".to_owned(),
             ("unsteady", _) => "its position and clock were settling".to_owned(),
             ("manual" | "taken-over", _) => "a person had taken over".to_owned(),

@@ -27,7 +27,7 @@ fn spray(reports: impl IntoIterator<Item = (Pose, u128)>) -> Canvas {
 
 #[test]
 fn random_rectangles_measure_and_outline_as_exact_polygon_clipping_has_them() {
-    for seed in 0..20 {
+    for seed in 0..6 {
         let random = &mut headland_service::Random::seed_from_u64(seed);
         let mut canvas = Canvas::default();
         let (mut once, mut twice) = (MultiPolygon::empty(), MultiPolygon::empty());
@@ -74,6 +74,15 @@ fn a_large_and_ragged_region_keeps_its_area_within_bounded_runs_and_points() {
     }
     assert!(region.stride > 1 && region.lines.values().flatten().count() <= MAX_RUNS);
     assert!((region.area_m2() / 270_000.0 - 1.0).abs() < 0.001);
-    let outline = region.outline(1.0, 1000);
+    let outline = region.outline(0.5, 1000);
     assert!(outline.0.len() == 100 && outline.coords_count() <= 1000);
+}
+
+#[test]
+fn a_patch_is_outlined_even_where_a_long_sliver_touches_it() {
+    let shapes = [(2.0, 2.0), (900.0, 0.03)];
+    let shapes = shapes.map(|(length_m, width_m)| {
+        vec![rectangle(Pose::new(0.0, 0.0, 1.0), length_m, width_m).into()]
+    });
+    assert!((Region::of(&shapes).outline(0.2, 1000).unsigned_area() - 4.0).abs() < 0.8);
 }

@@ -6,6 +6,9 @@ use crate::facts::Facts;
 use crate::facts::actions::{Action, Halt};
 use crate::words::{clock, utc};
 
+/// Who did what is the part of a report that gets asked about. Acknowledgements give way first.
+const MAX_LISTED: usize = 200;
+
 pub fn section(facts: &Facts) -> Option<Html> {
     if facts.actions.count == 0 {
         return Some(html!("<p>The recording holds no request from an operator.</p>"));
@@ -27,5 +30,9 @@ pub fn section(facts: &Facts) -> Option<Html> {
         ]
     };
     let headings = ["#Time", "Asked by", "Request", "Vehicle", "*Detail"];
-    Some(table(headings, facts.actions.kept.iter().map(row), facts.actions.count))
+    let mut listed = Vec::from_iter(&facts.actions.kept);
+    listed.sort_by_key(|action| action.action == "acknowledge");
+    listed.truncate(MAX_LISTED);
+    listed.sort_by_key(|action| action.at);
+    Some(table(headings, listed.into_iter().map(row), facts.actions.count))
 }

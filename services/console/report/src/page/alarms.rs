@@ -80,17 +80,21 @@ fn map(facts: &Facts, listed: &[&Episode]) -> Html {
     }
     let crowds = crowds(facts, &map, listed);
     for Crowd { at: (x, y), gravest, count, numbers } in &crowds {
-        let label = match numbers.len() as u64 == *count && *count <= 3 {
-            true => Vec::from_iter(numbers.iter().map(usize::to_string)).join(","),
-            false => format!("×{count}"),
+        let label = match (numbers.first(), count) {
+            (Some(first), 1) => first.to_string(),
+            (Some(first), _) => format!("{first}+{}", count - 1),
+            (None, _) => String::new(),
         };
         let label = html!("<text class='halo tag middle' x={} y={}>{}</text>", x, y - 8.0, label);
         layers.add(html!("{}{}", mark(*gravest, *x, *y), label));
     }
     let keys = [Severity::Warning, Severity::Critical].into_iter();
     let keys = keys.filter(|key| crowds.iter().any(|it| it.gravest == *key)).map(severity);
-    let caption = "Each mark is where an alarm was raised, with its number in the table. \
-                   ×4 stands for four alarms in one place.";
+    let caption = "Each mark is where an alarm was raised, with its number if the table lists it.";
+    let crowded = crowds
+        .iter()
+        .any(|it| it.count > 1)
+        .then_some(" After a + stands how many more were raised nearby.");
     html!(
         "<figure>{}{}{}</figure>",
         map.finish("Map of the tracks and the alarms", layers),
@@ -99,7 +103,7 @@ fn map(facts: &Facts, listed: &[&Episode]) -> Html {
                 .into_iter()
                 .chain(keys)
         ),
-        (!crowds.is_empty()).then(|| html!("<figcaption>{}</figcaption>", caption))
+        (!crowds.is_empty()).then(|| html!("<figcaption>{}{}</figcaption>", caption, crowded))
     )
 }
 

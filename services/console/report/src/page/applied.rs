@@ -1,5 +1,7 @@
 //! The as-applied map, and its areas.
 
+use headland_protocol::Phase;
+
 use super::map::Map;
 use super::markup::{Html, html};
 use super::table::{cell, legend, stroke, swatch, table};
@@ -9,7 +11,9 @@ use crate::words::{area, distance, share};
 
 pub fn section(facts: &Facts) -> Option<Html> {
     let applied = facts.applied.as_ref()?;
-    let map = Map::of(facts, 430.0);
+    // The first printed page holds the map and its table, under a warning too.
+    let map =
+        Map::of(facts, if facts.flaws.sentences(&facts.span).is_empty() { 430.0 } else { 310.0 });
     let patches = Vec::from_iter(facts.plan.treat.iter().flat_map(|rings| facts.local(rings)));
     let layers = [
         map.land(facts),
@@ -70,7 +74,10 @@ fn rows(applied: &Applied) -> Vec<[Html; 3]> {
 }
 
 fn remarks(facts: &Facts, applied: &Applied) -> Html {
-    let field = applied.field.as_ref().filter(|_| applied.aim == Aim::WeedMap);
+    let field = applied
+        .field
+        .as_ref()
+        .filter(|_| applied.aim == Aim::WeedMap && facts.status.phase == Phase::Completed);
     let spared = field.map(|field| {
         let field_m2 = field.area_m2();
         let sprayed = [&applied.treated, &applied.off_target].map(Region::area_m2);

@@ -14,6 +14,8 @@ pub const MAX_LANES: usize = 24;
 
 pub struct Chart {
     span: Span,
+    /// Where the recording lacks messages. These are hatched.
+    gaps_s: Vec<(f64, f64)>,
     /// Where the next lane begins.
     pub top: f64,
     drawn: Html,
@@ -21,14 +23,9 @@ pub struct Chart {
 
 impl Chart {
     pub fn new(facts: &Facts) -> Self {
-        let mut chart = Self { span: facts.span, top: 4.0, drawn: Html::default() };
         let gaps = facts.flaws.gaps();
-        let times_s = gaps.iter().map(|it| (facts.span.at_s(it.from), facts.span.at_s(it.to)));
-        let shade = |(from, to): (f64, f64)| {
-            html!("<rect class=gap x={} width={} height=100% />", from, to - from)
-        };
-        chart.drawn = chart.stretches(times_s).into_iter().map(shade).collect();
-        chart
+        let gaps_s = gaps.iter().map(|it| (facts.span.at_s(it.from), facts.span.at_s(it.to)));
+        Self { span: facts.span, gaps_s: gaps_s.collect(), top: 4.0, drawn: Html::default() }
     }
 
     pub fn x(&self, time_s: f64) -> f64 {
@@ -70,7 +67,8 @@ impl Chart {
         }
     }
 
-    pub fn finish(self, label: &str) -> Html {
+    pub fn finish(mut self, label: &str) -> Html {
+        self.bars("gap", (0.0, self.top + 4.0), self.gaps_s.clone());
         let length_s = self.span.length_s().max(1.0);
         let steps_s = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600].map(f64::from);
         let step_s = steps_s.into_iter().find(|step_s| length_s / step_s <= 9.0);

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use super::markup::{Html, html};
-use super::table::{cell, severity, table};
+use super::table::{MAX_ROWS, cell, severity, table};
 use crate::facts::Facts;
 use crate::facts::alarms::Tally;
 use crate::words::{clock, counted, number};
@@ -21,7 +21,11 @@ pub fn section(facts: &Facts) -> Option<Html> {
         counted(told.total(), "notice"),
         number(facts.notices.peak as u64)
     );
-    let rows = facts.notices.kept.iter().map(|it| {
+    let mut listed = Vec::from_iter(&facts.notices.kept);
+    listed.sort_by_key(|it| (it.news == "ended", Reverse(it.said.severity)));
+    listed.truncate(MAX_ROWS);
+    listed.sort_by_key(|it| it.at);
+    let rows = listed.into_iter().map(|it| {
         let (time, text) = (clock(facts.span.at_s(it.at)), html!("<bdi>{}</bdi>", it.said.text));
         [cell(time), severity(it.said.severity), cell(it.news), text]
     });
@@ -37,7 +41,7 @@ fn by_code(raised: &Tally, told: &Tally) -> Html {
     let mut codes = Vec::from_iter(BTreeSet::from_iter(raised.0.keys().chain(told.0.keys())));
     codes.sort_by_key(|code| Reverse(count(raised, code)));
     let most = raised.0.values().chain(told.0.values()).max().map_or(1.0, |most| *most as f64);
-    let rows = codes.iter().map(|code| {
+    let rows = codes.iter().take(MAX_ROWS).map(|code| {
         let counts = [count(raised, code), count(told, code)];
         let [alarms, notices] = counts.map(|count| BAR * count as f64 / most);
         let bars = html!(

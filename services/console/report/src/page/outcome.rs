@@ -69,9 +69,8 @@ fn tiles(facts: &Facts) -> Vec<(&'static str, String, String)> {
             tiles.push((label, share(region.area_m2(), target_m2), area(region.area_m2())));
         }
     }
-    let spent_s = |activity| facts.vehicles.iter().map(|it| it.spent_s(activity)).sum::<f64>();
-    let at_work = [Activity::Treating, Activity::Driving, Activity::Waiting, Activity::Silent];
-    let (waited_s, at_work_s) = (spent_s(Activity::Waiting), at_work.map(spent_s).iter().sum());
+    let waited_s = facts.vehicles.iter().map(|it| it.spent_s(Activity::Waiting)).sum();
+    let at_work_s = facts.vehicles.iter().map(|it| it.at_work_s()).sum();
     tiles.push(("Waiting", share(waited_s, at_work_s), format!("{} in all", duration(waited_s))));
     let critical = number(facts.alarms.counts[Severity::Critical as usize]);
     tiles.push((

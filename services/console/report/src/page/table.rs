@@ -5,10 +5,11 @@ use headland_protocol::Severity;
 use super::markup::{Html, html};
 use crate::words::number;
 
-/// A longer table says how many rows it leaves to the CSV.
-pub const MAX_ROWS: usize = 100;
+/// About a printed page.
+pub const MAX_ROWS: usize = 40;
 
 /// A heading that begins with `#` is over figures, and one with `*` over the column that may wrap.
+/// With fewer rows than `total`, it says that the rest are in the CSV.
 pub fn table<const N: usize>(
     headings: [&str; N],
     rows: impl IntoIterator<Item = [Html; N]>,
@@ -25,13 +26,17 @@ pub fn table<const N: usize>(
     let row = |cells: [Html; N]| {
         let cells = cells.iter().zip(classes);
         let cells =
-            cells.map(|(cell, class)| html!("<td class={}><span>{}</span></td>", class, cell));
+            cells.map(|(cell, class)| html!("<td class={}><div>{}</div></td>", class, cell));
         html!("<tr>{}</tr>\n", Html::from_iter(cells))
     };
-    let rows = Vec::from_iter(rows.into_iter().take(MAX_ROWS).map(row));
+    let rows = Vec::from_iter(rows.into_iter().map(row));
     let rest = (total > rows.len() as u64).then(|| {
         let (shown, total) = (number(rows.len() as u64), number(total));
-        html!("<p class=note>These are {} of {}. The CSV has more.</p>", shown, total)
+        html!(
+            "<p class=note>These are the {} of {} that matter most. See the CSV for the rest.</p>",
+            shown,
+            total
+        )
     });
     html!(
         "<div class=table><table><thead><tr>{}</tr></thead><tbody>\n{}</tbody></table></div>{}\n",

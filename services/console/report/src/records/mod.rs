@@ -18,6 +18,9 @@ use crate::words::utc;
 /// Raise it with any change but a new kind of record, or a new column at the end.
 const VERSION: u32 = 1;
 
+/// A shorter time would be written as zero.
+const LEAST_S: f64 = 0.005;
+
 /// Where a record is.
 pub enum Shape<'a> {
     Nowhere,
@@ -111,10 +114,11 @@ fn of_vehicle(logbook: &Logbook) -> Vec<Record<'_>> {
         all.push(new("unreported").with("distance_m", logbook.unreported_m));
     }
     let spent = Activity::ALL.map(|it| (it.name(), logbook.spent_s(it)));
-    for (code, spent_s) in spent.into_iter().filter(|(_, spent_s)| *spent_s > 0.0) {
+    for (code, spent_s) in spent.into_iter().filter(|(_, spent_s)| *spent_s >= LEAST_S) {
         all.push(new("time").with("code", code).with("duration_s", spent_s));
     }
-    for (cause, waited) in logbook.timesheet.iter().flat_map(|sheet| &sheet.waits) {
+    let waits = logbook.timesheet.iter().flat_map(|sheet| &sheet.waits);
+    for (cause, waited) in waits.filter(|(_, waited)| waited.total_s >= LEAST_S) {
         let record = new("waiting").with("code", &*cause.code).with("text", &*cause.text);
         all.push(record.with("duration_s", waited.total_s).with("count", waited.times));
     }
