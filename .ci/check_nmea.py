@@ -154,8 +154,9 @@ def through_gpsd(headland: Path, log: Path, facts: Facts) -> None:
     logged = [place(epoch) for epoch in epochs]
     strays = [it for it in reports if not any(is_at(it, fix) for fix in logged)]
     require(not strays, f"through gpsd, these are not in the log: {strays[:3]}")
-    print(f"{log.name}: {len(reports)} of {len(epochs)} fixes through gpsd, across its restart")
-    require(0.9 * len(epochs) <= len(reports) <= len(epochs), "gpsd's fixes were lost or doubled")
+    print(f"{log.name}: {len(reports)} reports through gpsd, across its restart")
+    # Each gpsd gives its first fix twice: without a date, and then with one.
+    require(len(epochs) <= len(reports) <= len(epochs) + 2, "gpsd's fixes were lost or doubled")
 
 
 def is_down(station: Station) -> bool:

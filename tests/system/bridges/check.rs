@@ -140,6 +140,19 @@ fn beside_a_station_it_only_listens_and_refuses_another_mission_or_the_wrong_bro
 }
 
 #[test]
+fn a_broker_with_no_station_is_used_only_for_vehicles_that_speak_on_it() {
+    let (port, shed) = (free_tcp_port(), shed_with(""));
+    let alone = shed.start(&format!("broker --listen 127.0.0.1:{port}"));
+    let broker = format!("--broker {}", alone.broker());
+    shed.run(&format!("{CHECK} {broker}"), 0);
+    assert!(shed.run(&format!("health {broker}"), 1).stderr.contains("no service runs"));
+
+    shed.write("m.toml", M1);
+    let _vehicle = mqtt_vehicle(port, 0.0, 40.0, Fix::RtkFixed);
+    assert_found(&shed.run(&format!("{CHECK} {broker}"), 0).stdout, &[("m1 route pass", "")]);
+}
+
+#[test]
 fn a_mission_that_has_begun_keeps_its_routes_and_is_checked_where_it_stands() {
     let (port, shed) = (free_tcp_port(), shed_with(M1));
     let vehicle = mqtt_vehicle(port, 20.0, 40.0, Fix::RtkFixed);
