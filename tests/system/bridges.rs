@@ -1,4 +1,4 @@
-//! Vehicles behind the bridge: with the real binary on real sockets, and its replicas in virtual time.
+//! Vehicles behind the bridge: the real binary on real sockets, and replicas in virtual time.
 
 mod check;
 mod replicas;

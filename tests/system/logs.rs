@@ -10,8 +10,8 @@ const NORTH: f64 = 1.0 / 111_040.0;
 
 const TLOG_START_MS: i64 = 1_777_000_000_000;
 
-/// Seconds, latitude, longitude and speed: 5 s at rest, then along the lane at 3 km/h. It swerves by
-/// 2 m around 40 s, drives at twice the speed from 70 s to 80 s, and is not heard around 100 s.
+/// Seconds, latitude, longitude and speed: 5 s at rest, then along the lane at 3 km/h. It swerves
+/// by 2 m around 40 s, drives at twice the speed from 70 s to 80 s, and is not heard around 100 s.
 fn drive() -> impl Iterator<Item = (f64, f64, f64, f64)> {
     let times_s = (0..480).map(|step| f64::from(step) / 4.0);
     times_s.filter(|time_s| !(100.0..104.0).contains(time_s)).map(|time_s| {

@@ -123,8 +123,8 @@ impl Log {
         }
     }
 
-    /// What the bridge would have published for a vehicle that is expected to begin at `start`, each
-    /// report after the log's own time in milliseconds.
+    /// What the bridge would have published for a vehicle that is expected to begin at `start`,
+    /// each report after the log's own time in milliseconds.
     pub fn reports(
         &self,
         vehicle: &Vehicle,

@@ -20,9 +20,11 @@ const DRIVEN: &str = "h1";
 
 type Inbox = Mutex<VecDeque<Incoming>>;
 
-/// Each wire that was ever opened: by which bridge, and for which vehicle.
+/// A wire: of which bridge, and for which vehicle.
+type Line = (u16, String, Weak<Inbox>);
+
 #[derive(Clone, Default)]
-struct Wires(Arc<Mutex<Vec<(u16, String, Weak<Inbox>)>>>);
+struct Wires(Arc<Mutex<Vec<Line>>>);
 
 struct Plug(u16, Wires);
 struct End(Arc<Inbox>);

@@ -148,7 +148,7 @@ impl Epochs {
     }
 
     fn begin(&mut self, now: Instant, stamp_ms: Option<i64>, step_ms: i64) {
-        // What came before the first stamp of all was the head of this epoch, or a former one's tail.
+        // What came before the very first stamp was the head of this epoch, or another's tail.
         let before = self.open.take().filter(|it| self.has_told || it.stamp_ms.is_some());
         let time_ms = before.as_ref().map_or(stamp_ms.unwrap_or(0), |it| it.time_ms + step_ms);
         if before.is_none() {

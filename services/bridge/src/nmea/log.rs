@@ -13,7 +13,7 @@ use super::scanner::Scanner;
 /// What a file of NMEA sentences holds.
 #[derive(Debug, Default)]
 pub struct NmeaLog {
-    /// One for each GGA with a position and a quality above 0; or each such RMC, if there is no GGA.
+    /// One for each GGA with a position and a quality above 0; with no GGA, for each such RMC.
     pub fixes: Vec<(LatLon, Fix)>,
     /// Sentences of any kind with a right checksum.
     pub sentences: u64,

@@ -15,7 +15,7 @@ const MAX_FAULTS: usize = 32;
 const NOT_MOVING: &str = "unit-not-moving";
 const IMPLEMENT_ERROR: &str = "implement-error";
 
-/// What a robot answers to a cancellation or an order that was sent again, the first having arrived.
+/// What a robot answers when a cancellation or an order reaches it a second time.
 const ECHOES: [&str; 3] = ["noOrderToCancel", "NO_ORDER_TO_CANCEL", "SAME_ORDER_UPDATE_ID"];
 
 #[derive(Debug)]

@@ -68,8 +68,9 @@ pub async fn listen(
                 let (peer, teller) = (Peer::At(from), teller.clone());
                 let (queue, mut own) = mpsc::channel(QUEUE);
                 queues.insert(peer, queue);
-                connections
-                    .spawn(async move { relay(stream, peer, IDLE_TIMEOUT, &teller, &mut own).await });
+                connections.spawn(async move {
+                    relay(stream, peer, IDLE_TIMEOUT, &teller, &mut own).await
+                });
             }
             Some(_) = connections.join_next() => queues.retain(|_, queue| !queue.is_closed()),
             outgoing = to_send.recv() => match outgoing {

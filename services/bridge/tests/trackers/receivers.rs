@@ -240,7 +240,10 @@ proptest! {
 
     #[test]
     fn any_fields_under_a_right_checksum_give_valid_telemetry_or_none(
-        changes in prop::collection::vec((0..5_usize, 1..9_usize, "(-?[0-9]{0,12}\\.?[0-9]{0,3}|inf|1e39|[A-Z])"), 20),
+        changes in prop::collection::vec(
+            (0..5_usize, 1..9_usize, "(-?[0-9]{0,12}\\.?[0-9]{0,3}|inf|1e39|[A-Z])"),
+            20,
+        ),
     ) {
         let mut bench = receiver("?antenna_ahead_m=2");
         for (step, (kind, field, text)) in changes.iter().enumerate() {
