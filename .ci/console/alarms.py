@@ -20,6 +20,8 @@ def alarms_are_acknowledged_and_shelved_and_their_markup_stays_text(desk: Desk) 
     for place in (banner, notice, row(page, "t1")):
         expect(place).to_contain_text(MARKUP)
     expect(banner).to_contain_text("Warning")
+    press(notice, "Show t1")
+    expect(page.locator("#detail")).to_contain_text(MARKUP)
     press(banner, "Acknowledge")
     expect(notice).to_contain_text("acknowledged")
     press(notice, "Shelve")

@@ -1,6 +1,7 @@
 """A new mission from a file or a drawing, and a past one."""
 
 import json
+import math
 import re
 
 from live_station import PLANE, require
@@ -55,6 +56,11 @@ def an_uploaded_field_is_planned_rehearsed_started_and_replayed(desk: Desk) -> N
 
     page.get_by_role("link", name="Past missions").click()
     expect(page.locator("#past-list li").first).to_contain_text("Aborted")
+    for label, suffix in [("Report", ".html"), ("CSV", ".csv"), ("GeoJSON", ".geojson")]:
+        with page.expect_download() as saved:
+            press(page, f"{label} of {MARKUP}")
+        name, text = saved.value.suggested_filename, saved.value.path().read_text()
+        require(name.endswith(suffix) and "onerror" in text, f"{name} is not its {label}")
     press(page, f"Replay {MARKUP}")
     expect(page.locator("#map-caption")).to_have_text("Replay: not live")
     page.locator("#slider").press("End")
@@ -79,6 +85,12 @@ def a_field_is_drawn_by_keyboard_and_by_mouse(desk: Desk) -> None:
 
     page.locator("#corners").fill("")
     expect(button(page, "Load the mission")).to_be_disabled()
+    page.locator("#corner-vehicle").select_option("t2")
+    press(page, "Add a corner at")
+    lat, lon = map(float, page.locator("#corners").input_value().split(","))
+    off_m = math.dist(PLANE(lon, lat), (0, 40))
+    require(off_m < 0.1, f"the corner is {off_m:.2f} m from where t2 stands")
+    press(page, "Remove the last corner")
     for x, y in [(300, 200), (400, 200), (400, 260), (300, 260)]:
         page.locator("#map").click(position={"x": x, "y": y})
     expect(page.locator("#corners")).to_have_value(re.compile(r"^(40\.\d+, -3\.\d+\n?){4}$"))

@@ -35,6 +35,7 @@ function select(id) {
   const row = document.querySelector(`.vehicle[data-id="${CSS.escape(id || selected)}"] .pick`);
   selected = id;
   show();
+  if (row) row.scrollIntoView({ block: 'nearest' });
   if (id) part('detail').focus();
   else if (row instanceof HTMLElement) row.focus();
 }
@@ -59,7 +60,7 @@ function show() {
 
   const mission = frame && frame.mission;
   set(part('ground-note'), 'hidden', isComposing || !mission || mission.is_ground_whole);
-  if (isComposing) return map.show(composer.sight(live.scene));
+  if (isComposing) return map.show(composer.sight(live.scene, isStale ? [] : liveFleet));
   if (!frame) return map.show(NOTHING);
   const age = live.lost_s ? `: ${duration(live.lost_s)} old` : '';
   const caption = player.open ? `${player.open.kind}: not live` : isStale ? `Not live${age}` : '';
@@ -67,7 +68,7 @@ function show() {
   const quads = mission ? mission.ground : 0;
   map.show({ scene, ground, quads, fleet, notices, selected, caption });
   showFleet(fleet, mission ? mission.phase : '', selected);
-  showNotices(frame.board);
+  showNotices(frame.board, select);
   showServices(frame.services);
   showRequests(frame.requests);
 }

@@ -1,11 +1,12 @@
 // The notices that stand, and the policy that chose them.
 
-import { buttons } from './button.js';
+import { button, buttons } from './button.js';
 import { find, lines, list, make, makeIcon, part, set, write } from './dom.js';
 import { ask } from './requests.js';
 import { capital, counted, duration, sentence } from './words.js';
 
-/** @typedef {{notice: import('./types.js').Notice, now_ms: number}} Entry */
+/** @typedef {(vehicle: string) => void} Select */
+/** @typedef {{notice: import('./types.js').Notice, now_ms: number, select: Select}} Entry */
 
 const SHELVES_S = [15 * 60, 3600, 4 * 3600];
 
@@ -25,9 +26,12 @@ policy.addEventListener('change', () => {
   ask({ action: 'set-policy', policy: policy.value });
 });
 
-/** @param {import('./types.js').Board} board */
-export function showNotices({ notices, now_ms, unlisted, withheld, ...board }) {
-  showRows(notices.map(notice => ({ notice, now_ms })));
+/**
+ * @param {import('./types.js').Board} board
+ * @param {Select} select
+ */
+export function showNotices({ notices, now_ms, unlisted, withheld, ...board }, select) {
+  showRows(notices.map(notice => ({ notice, now_ms, select })));
   write(part('board-title'), notices.length ? `Notices (${notices.length + unlisted})` : 'Notices');
   write(part('board-note'), [
     notices.length ? '' : 'Nothing needs your attention.',
@@ -50,15 +54,19 @@ function row() {
     [make('p', { class: 'what' }), make('p'), make('p', { class: 'quiet' })];
   const actions = make('div', { class: 'actions for-live' });
   const showActions = buttons(actions);
-  const head = make('p', { class: 'kind' }, icon.node, kind, marks);
+  const finder = button();
+  const head = make('p', { class: 'kind' }, icon.node, kind, marks, finder.node);
   const node = make('li', { class: 'notice' }, head, what, advice, effects, actions);
   let isChoosing = false;
   return {
     node,
-    update(/** @type {Entry} */ { notice, now_ms }) {
+    update(/** @type {Entry} */ { notice, now_ms, select }) {
       const { severity, acknowledged, shelved_until_ms } = notice;
       set(node, 'data-tone', shelved_until_ms ? 'calm' : severity);
       set(node, 'data-new', !acknowledged);
+      const [first] = notice.vehicles;
+      const show = { label: 'Show', name: `Show ${first}`, run: () => select(first) };
+      finder.offer(first ? show : null);
       icon.show(severity);
       write(kind, capital(severity));
       write(marks, [

@@ -87,6 +87,9 @@ function standing(vehicle, unit, phase, notice) {
   }
   const isLent = state === 'manual' && isTakenOver(common);
   const [word, icon] = isLent ? ['Taken over', 'manual'] : STATES[state] || [state, 'unknown'];
+  if (notice && word === 'Waiting' && unit.holds.some(hold => hold.reason === notice.code)) {
+    return { ...common, word: 'Held', icon: alarmed, tone: alarmed };
+  }
   if (notice || hasFailed) return { ...common, word, icon: alarmed, tone: alarmed };
   return { ...common, word, icon, tone: 'calm' };
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use headland_protocol::{Id, Message, Phase};
 use headland_recording::Recorded;
+use headland_report::Report;
 use headland_service::{Input, Instant, Outbox};
 use serde::Serialize;
 
@@ -54,6 +55,10 @@ impl Archive {
             true => Ok((film, warnings)),
             false => Err("The recording lacks the mission's plan or some of its routes.".into()),
         }
+    }
+
+    pub fn report(&self, mission: &Id) -> Result<Report, String> {
+        Report::of(&self.find(mission)?).map_err(|cause| format!("There is no report: {cause}."))
     }
 
     /// As it is where the recording ends.

@@ -5,12 +5,13 @@ use serde_json::{Value, json};
 use super::{Page, UP};
 use crate::process::Shed;
 
-const READS: [&str; 6] = [
+const READS: [&str; 7] = [
     "live/frame",
     "live/scene",
     "live/ground?index=0",
     "live/history?vehicle=t1&from_ms=0&to_ms=1",
     "past",
+    "report?form=csv&mission=any",
     "any/frame?index=0",
 ];
 const ACTS: [&str; 5] = ["request", "survey", "plan", "rehearse", "offer"];

@@ -76,5 +76,8 @@ fn a_console_of_its_own_logs_in_to_the_broker_and_makes_the_next_mission_once_th
     let (reel, frames) = (film["reel"].as_str().unwrap(), film["frames"].as_u64().unwrap());
     let last = page.get(&format!("{reel}/frame?index={}", frames - 1)).json();
     assert!(last["mission"]["phase"] == "aborted" && last["requests"][0]["by"] == "operator");
+    let report = page.get(&format!("report?form=html&mission={}", past[1]["id"].as_str().unwrap()));
+    assert_eq!(report.header("content-disposition"), Some("attachment"));
+    assert!(report.body.contains("<title>") && report.body.contains("Lane"), "{report:?}");
     page.post("replay", &json!({ "mission": "../x" })).is_refused(422, "not among the recordings");
 }

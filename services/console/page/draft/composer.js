@@ -55,10 +55,11 @@ export class Composer {
 
   /**
    * @param {?import('../types.js').Scene} present The live mission's.
+   * @param {import('../standing.js').Standing[]} fleet Empty while the connection is lost.
    * @returns {import('../map/map.js').Sight}
    */
-  sight(present) {
-    this.field.present = present;
+  sight(present, fleet) {
+    this.field.watch(present, fleet);
     // Opened by its address, the form is there a moment before the live mission is.
     if (!this.hasCrew && (present || performance.now() > 3000)) {
       this.hasCrew = true;
@@ -67,7 +68,9 @@ export class Composer {
     const { planned, selected } = this;
     if (planned) return { ...NOTHING, scene: planned.scene, selected, caption: 'Plan: not loaded' };
     const { scene, corners } = this.field;
-    return { ...NOTHING, scene, corners, caption: scene ? 'New field' : 'Choose or draw a field' };
+    const caption = scene ? 'New field' : 'Choose or draw a field';
+    const isOverFleet = corners && scene && present && scene.origin === present.origin;
+    return { ...NOTHING, scene, corners, caption, fleet: isOverFleet ? fleet : [] };
   }
 
   /** A plan is of the form as it was. */

@@ -1,7 +1,7 @@
 // The new mission's field: uploaded and chosen, or drawn.
 
 import { post, textOf } from '../api.js';
-import { find, lines, make, part, set, write } from '../dom.js';
+import { find, lines, list, make, part, set, write } from '../dom.js';
 import { counted, hectares } from '../words.js';
 import { area_m2, readCorners, toFile, toLine, toSpot } from './sketch.js';
 import { uploads } from './uploads.js';
@@ -24,6 +24,9 @@ const NEAR_M = 5000;
 const text = find('corners', HTMLTextAreaElement);
 const choice = find('field-select', HTMLSelectElement);
 const name = find('new-name', HTMLInputElement);
+const surveyor = find('corner-vehicle', HTMLSelectElement);
+const showSurveyors = list(surveyor, (/** @type {string} */ id) => id, id =>
+  ({ node: make('option', {}, id), update() {} }));
 const showWarnings = lines(part('field-warnings'));
 
 /** @type {(origin: LatLon, field: import('../types.js').Ring[]) => Scene} */
@@ -42,6 +45,8 @@ export class Field {
     this.scene = null;
     /** @type {?Scene} */
     this.present = null;
+    /** @type {import('../standing.js').Standing[]} Those of the live fleet that report. */
+    this.fleet = [];
     this.isDrawing = false;
     this.suggested = '';
     for (const input of ['field-files', 'field-folder'].map(id => find(id, HTMLInputElement))) {
@@ -54,10 +59,27 @@ export class Field {
     choice.addEventListener('change', () => this.choose());
     text.addEventListener('input', () => this.sketched());
     part('draw').addEventListener('click', () => this.draw());
+    part('add-corner').addEventListener('click', () => {
+      const { unit } = this.fleet.find(it => it.vehicle.id === surveyor.value) || {};
+      if (!unit || !unit.report || !this.present) return;
+      this.add(toLine(this.present.origin, [unit.report.pose[0], unit.report.pose[1]]));
+    });
     part('undo-corner').addEventListener('click', () => {
       text.value = text.value.trimEnd().split('\n').slice(0, -1).join('\n');
       this.sketched();
     });
+  }
+
+  /**
+   * With no imagery to draw over, a vehicle that is driven round the field marks its corners.
+   * @param {?Scene} present
+   * @param {import('../standing.js').Standing[]} fleet
+   */
+  watch(present, fleet) {
+    this.present = present;
+    this.fleet = fleet.filter(({ unit }) => unit.report && !unit.report.is_old);
+    showSurveyors(this.fleet.map(it => it.vehicle.id));
+    set(part('corner-source'), 'hidden', !this.fleet.length);
   }
 
   /** @param {boolean} isDrawing */
@@ -140,8 +162,12 @@ export class Field {
 
   /** @param {import('../types.js').Spot} spot */
   tap(spot) {
-    if (!this.isDrawing || !this.scene) return;
-    text.value = `${text.value.trimEnd()}\n${toLine(this.scene.origin, spot)}`.trimStart();
+    if (this.isDrawing && this.scene) this.add(toLine(this.scene.origin, spot));
+  }
+
+  /** @param {string} corner */
+  add(corner) {
+    text.value = `${text.value.trimEnd()}\n${corner}`.trimStart();
     this.sketched();
   }
 

@@ -5,12 +5,18 @@
 
 /**
  * Metres in a degree east and north, on WGS 84.
- * @param {LatLon} origin
+ * @param {number} lat
  */
-function degree_m({ lat }) {
+function degree_m(lat) {
   const cos = (/** @type {number} */ times) => Math.cos((times * lat * Math.PI) / 180);
   return [111412.84 * cos(1) - 93.5 * cos(3), 111132.92 - 559.82 * cos(2) + 1.175 * cos(4)];
 }
+
+/**
+ * How far a parallel has curved to the north of the station's plane's east axis.
+ * @type {(origin: LatLon, east_m: number) => number}
+ */
+const bow_m = ({ lat }, east_m) => (east_m ** 2 * Math.tan((lat * Math.PI) / 180)) / (2 * 6.388e6);
 
 const wrapped = (/** @type {number} */ lon) => ((lon + 540) % 360) - 180;
 
@@ -20,8 +26,8 @@ const wrapped = (/** @type {number} */ lon) => ((lon + 540) % 360) - 180;
  * @returns {Spot}
  */
 export function toSpot(origin, { lat, lon }) {
-  const [east_m, north_m] = degree_m(origin);
-  return [wrapped(lon - origin.lon) * east_m, (lat - origin.lat) * north_m];
+  const x = wrapped(lon - origin.lon) * degree_m(lat)[0];
+  return [x, (lat - origin.lat) * degree_m((lat + origin.lat) / 2)[1] + bow_m(origin, x)];
 }
 
 /**
@@ -29,8 +35,9 @@ export function toSpot(origin, { lat, lon }) {
  * @param {Spot} spot
  */
 export function toLine(origin, [x, y]) {
-  const [east_m, north_m] = degree_m(origin);
-  const [lat, lon] = [origin.lat + y / north_m, wrapped(origin.lon + x / east_m)];
+  const midway = origin.lat + y / degree_m(origin.lat)[1] / 2;
+  const lat = origin.lat + (y - bow_m(origin, x)) / degree_m(midway)[1];
+  const lon = wrapped(origin.lon + x / degree_m(lat)[0]);
   return `${lat.toFixed(7)}, ${lon.toFixed(7)}`;
 }
 

@@ -4,7 +4,8 @@
 
 /** Pixels a metre. */
 const [LEAST_SCALE, MOST_SCALE] = [0.002, 120];
-const PADDING = 28;
+/** As a share of the shorter side, it leaves room for a name above a vehicle at the edge. */
+const PADDING = 0.07;
 
 export class Camera {
   constructor() {
@@ -52,6 +53,16 @@ export class Camera {
     pen.scale(this.scale, -this.scale);
   }
 
+  /**
+   * The CSS transform that puts a canvas, drawn through an earlier camera, in its place.
+   * @param {Camera} earlier
+   */
+  shiftFrom(earlier) {
+    const [x, y] = this.toScreen(earlier.toGround([0, 0]));
+    const shift = `translate(${x}px, ${y}px) scale(${this.scale / earlier.scale})`;
+    return earlier.key === this.key ? '' : shift;
+  }
+
   /** @param {number[][]} spots */
   fit(spots) {
     if (!spots.length) return;
@@ -60,8 +71,9 @@ export class Camera {
       [Infinity, -Infinity]);
     const [[west, east], [south, north]] = [extent(0), extent(1)];
     [this.east_m, this.north_m] = [(west + east) / 2, (south + north) / 2];
-    const across = (this.width - 2 * PADDING) / Math.max(east - west, 30);
-    const down = (this.height - 2 * PADDING) / Math.max(north - south, 30);
+    const padding = PADDING * Math.min(this.width, this.height);
+    const across = (this.width - 2 * padding) / Math.max(east - west, 30);
+    const down = (this.height - 2 * padding) / Math.max(north - south, 30);
     this.scale = Math.max(LEAST_SCALE, Math.min(across, down));
   }
 

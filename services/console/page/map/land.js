@@ -7,7 +7,7 @@ import { colour } from '../palette.js';
 /** @typedef {import('../types.js').Scene} Scene */
 
 /** A slower layer is only shifted during a gesture, and redrawn when that has ended. */
-const QUICK_MS = 6;
+const QUICK_MS = 3;
 const BATCH = 200;
 
 /**
@@ -59,13 +59,14 @@ export class Land {
    * @param {import('./map.js').Sight} sight
    * @param {Camera} camera
    * @param {boolean} isMoving
+   * @param {boolean} isCrowded
    */
-  draw({ scene, ground, quads }, camera, isMoving) {
+  draw({ scene, ground, quads }, camera, isMoving, isCrowded) {
     const count = Math.min(quads, ground.length);
     const tint = colour('field');
     const began_ms = performance.now();
     let { drawn } = this;
-    const mayShift = isMoving && this.cost_ms > QUICK_MS;
+    const mayShift = isMoving && (isCrowded || this.cost_ms > QUICK_MS);
     // The page may hold ground that is a little newer than the frame, but a replay goes back.
     const isVoid = !drawn || drawn.scene !== scene || drawn.tint !== tint || count < this.quads;
     const isAnew = isVoid || !drawn || (drawn.camera.key !== camera.key && !mayShift);
@@ -81,9 +82,7 @@ export class Land {
     drawn.pen.restore();
     this.quads = count;
     if (isAnew) this.cost_ms = performance.now() - began_ms;
-    const [x, y] = camera.toScreen(drawn.camera.toGround([0, 0]));
-    const shift = `translate(${x}px, ${y}px) scale(${camera.scale / drawn.camera.scale})`;
-    this.canvas.style.transform = drawn.camera.key === camera.key ? '' : shift;
+    this.canvas.style.transform = camera.shiftFrom(drawn.camera);
   }
 }
 

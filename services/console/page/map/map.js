@@ -5,6 +5,7 @@ import { scheme } from '../palette.js';
 import { Camera } from './camera.js';
 import { apart, listen } from './gestures.js';
 import { Land } from './land.js';
+import { paintScale } from './marks.js';
 import { paintTraffic } from './traffic.js';
 
 /**
@@ -27,6 +28,9 @@ const GLIDE_MS = 200;
 const GESTURE_MS = 150;
 const PICK_PIXELS = 30;
 
+/** During a gesture, a larger fleet is drawn once for each frame from the station, and shifted. */
+const CROWD = 30;
+
 /** Pixels a metre, at which single sections show. */
 const FOLLOW_SCALE = 10;
 
@@ -44,6 +48,7 @@ export class FieldMap {
     this.land = new Land(find('map-base', HTMLCanvasElement));
     this.top = find('map-top', HTMLCanvasElement);
     this.sight = NOTHING;
+    this.drawn = { sight: NOTHING, camera: this.camera.copy() };
     /** @type {Map<string, number[]>} Where each vehicle was drawn when the newest frame came. */
     this.before = new Map();
     this.shown_ms = -Infinity;
@@ -143,8 +148,16 @@ export class FieldMap {
     if (chosen && this.isFollowing) camera.keepInView(chosen.pose);
     set(part('follow'), 'hidden', !chosen);
     set(part('follow'), 'aria-pressed', String(this.isFollowing));
-    this.land.draw(sight, camera, isMoving);
-    paintTraffic(blank(this.top, camera.width, camera.height), camera, sight, placed);
+    const isCrowded = placed.length > CROWD;
+    this.land.draw(sight, camera, isMoving, isCrowded);
+    const isHurried = isMoving && isCrowded;
+    if (!isHurried || this.drawn.sight !== sight) {
+      const pen = blank(this.top, camera.width, camera.height);
+      paintTraffic(pen, camera, sight, placed);
+      if (!isHurried) paintScale(pen, camera);
+      this.drawn = { sight, camera: camera.copy() };
+    }
+    this.top.style.transform = camera.shiftFrom(this.drawn.camera);
     if (isMoving || now_ms - this.shown_ms < GLIDE_MS) this.redraw();
   }
 }

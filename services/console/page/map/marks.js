@@ -66,8 +66,10 @@ function ring(pen, [x, y], radius, tint) {
  * @param {Camera} camera
  * @param {Placed} placed
  * @param {boolean} isChosen
+ * @param {number[][]} taken The centres and widths of the names so far. This one is added.
  */
-export function paintName(pen, camera, { standing: { vehicle, tone, word }, pose }, isChosen) {
+export function paintName(pen, camera, { standing, pose }, isChosen, taken) {
+  const { vehicle, tone, word } = standing;
   const [x, y] = camera.toScreen(pose);
   const span_m = Math.max(vehicle.length_m, vehicle.implement ? vehicle.implement.width_m : 0);
   const radius = Math.max(12, span_m * 0.7 * camera.scale);
@@ -75,10 +77,15 @@ export function paintName(pen, camera, { standing: { vehicle, tone, word }, pose
   const state = word === 'Moving' ? '' : ` · ${word.toLowerCase()}`;
   const text = `${tone === 'calm' ? '' : '! '}${vehicle.id}${state}`;
   const alarmed = [colour(tone), tone === 'critical' ? '#fff' : '#000'];
-  const isInView = x > 0 && x < camera.width && y > 0 && y < camera.height;
-  const above = y - radius - 16;
-  const centre = [x, above < 10 ? y + radius + 16 : above];
-  if (isInView) tag(pen, camera, text, centre, tone === 'calm' ? plate(isChosen) : alarmed);
+  if (x < 0 || x > camera.width || y < 0 || y > camera.height) return;
+  // A name keeps clear of the way ahead, and then of other names.
+  const [away, width] = [(radius + 16) * (Math.sin(pose[2]) > 0.5 ? 1 : -1), 8 * text.length + 10];
+  const rows = [y + away, y - away].filter(row => row > 10 && row < camera.height - 10);
+  const isFree = (/** @type {number} */ row) =>
+    taken.every(it => Math.abs(it[1] - row) > 20 || Math.abs(it[0] - x) > (it[2] + width) / 2);
+  const centre = [x, rows.find(isFree) || rows[0] || y];
+  taken.push([...centre, width]);
+  tag(pen, camera, text, centre, tone === 'calm' ? plate(isChosen) : alarmed);
 }
 
 /**

@@ -2,9 +2,7 @@
 
 import { colour } from '../palette.js';
 import { paintGround, trace } from './land.js';
-import {
-  paintConflicts, paintCorners, paintName, paintOrigin, paintScale, paintStarts,
-} from './marks.js';
+import { paintConflicts, paintCorners, paintName, paintOrigin, paintStarts } from './marks.js';
 
 /** @typedef {CanvasRenderingContext2D} Pen */
 /** @typedef {import('./camera.js').Camera} Camera */
@@ -39,7 +37,7 @@ export function paintTraffic(pen, camera, { scene, fleet, selected, notices, cor
   paintGround(pen, camera, near.flatMap(it => it.standing.unit.wet));
   const chosen = placed.find(it => it.standing.vehicle.id === selected);
   if (chosen) paintRest(pen, camera, routes[chosen.index], chosen.standing.unit);
-  for (const it of near) paintAuthority(pen, camera, routes[it.index], it.standing.unit);
+  for (const it of near) paintAuthority(pen, camera, routes[it.index] || [], it.standing.unit);
   for (const it of near) paintFootprint(pen, camera, it, it === chosen);
   pen.restore();
   paintConflicts(pen, camera, placed);
@@ -49,13 +47,14 @@ export function paintTraffic(pen, camera, { scene, fleet, selected, notices, cor
     if (!spot || severity === 'info' || near.some(isCovered)) continue;
     paintOrigin(pen, camera.toScreen(spot), severity);
   }
+  /** @type {number[][]} */
+  const taken = [];
   for (const it of near) {
     const isNamed = near.length <= MOST_NAMED || it === chosen || it.standing.tone !== 'calm';
-    if (isNamed) paintName(pen, camera, it, it === chosen);
+    if (isNamed) paintName(pen, camera, it, it === chosen, taken);
   }
   if (scene && !fleet.length) paintStarts(pen, camera, scene, selected);
   if (corners) paintCorners(pen, corners.map(corner => camera.toScreen(corner)));
-  paintScale(pen, camera);
 }
 
 /**

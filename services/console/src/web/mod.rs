@@ -115,6 +115,7 @@ fn router(server: Arc<Server>) -> Router {
         .route("/api/{reel}/ground", get(reels::ground))
         .route("/api/{reel}/history", get(reels::history))
         .route("/api/past", get(past::list))
+        .route("/api/report", get(past::report))
         .route("/api/replay", post(past::replay))
         .merge(operators)
         .route_layer(middleware::from_fn_with_state(Arc::clone(&server), login::users_only));

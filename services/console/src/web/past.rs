@@ -4,8 +4,11 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Json;
-use axum::extract::State;
+use axum::extract::{Query, State};
+use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
+use axum::response::IntoResponse;
 use headland_protocol::Id;
+use headland_report::Report;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -33,6 +36,35 @@ pub(super) async fn replay(
     let (turn, archive) = (server.readers.turn().await?, server.archive.clone());
     let (film, warnings) = turn.run(move || archive.film(&which.mission)).await?;
     Ok(Json(json!({ "film": server.reels.keep(film), "warnings": warnings })))
+}
+
+#[derive(Deserialize)]
+pub(super) struct Wanted {
+    mission: Id,
+    form: Form,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Form {
+    Html,
+    Csv,
+    Geojson,
+}
+
+/// As a file to save, so that it never runs as one of the console's own pages.
+pub(super) async fn report(
+    State(server): App,
+    Query(Wanted { mission, form }): Query<Wanted>,
+) -> Result<impl IntoResponse, Refusal> {
+    let (kind, write): (_, fn(&Report) -> String) = match form {
+        Form::Html => ("text/html; charset=utf-8", Report::html),
+        Form::Csv => ("text/csv; charset=utf-8", Report::csv),
+        Form::Geojson => ("application/geo+json", Report::geojson),
+    };
+    let (turn, archive) = (server.readers.turn().await?, server.archive.clone());
+    let text = turn.run(move || archive.report(&mission).map(|it| write(&it))).await?;
+    Ok(([(CONTENT_TYPE, kind), (CONTENT_DISPOSITION, "attachment")], text))
 }
 
 /// Fills in, from its recording, the beginning of a mission that the console has joined late.
