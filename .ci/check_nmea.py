@@ -28,7 +28,8 @@ from typing import Any
 
 import pyproj
 from judging import conclude
-from live_station import PATIENCE_S, Failure, Station, free_port, require, running
+from live_station import PATIENCE_S, Failure, Station, free_port, require
+from processes import running
 
 QUALITIES = {"1": "single", "2": "dgps", "4": "rtk-fixed", "5": "rtk-float"}
 EARTH = pyproj.Geod(ellps="WGS84")
@@ -144,7 +145,7 @@ def through_gpsd(headland: Path, log: Path, facts: Facts) -> None:
                 with tcp() as (receiver, connect):
                     device = receiver.removeprefix("nmea+")
                     # Without -n, gpsd opens its device only once the bridge has asked to watch.
-                    with running(folder, gpsd, "-N", "-b", "-S", str(port), device):
+                    with running(folder / "gpsd.log", gpsd, "-N", "-b", "-S", str(port), device):
                         send = connect()
                         station.wait("the link to mend", lambda: not is_down(station))
                         for epoch in part:

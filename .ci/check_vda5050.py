@@ -17,8 +17,9 @@ from pathlib import Path
 
 import jsonschema
 from judging import conclude
-from live_station import Failure, Station, free_port, require, running, write_route
+from live_station import Failure, Station, free_port, require, write_route
 from mock_robot import Robot
+from processes import running
 
 # 10 m east, a quarter circle to the left, and 6 m north.
 TURN = [(10 + 4 * math.sin(a), 4 - 4 * math.cos(a)) for a in (n * math.pi / 24 for n in range(13))]
@@ -38,7 +39,7 @@ implement = {{ kind = "sprayer-boom", width_m = 2.0, sections = 2 }}
 PASSWORD = "barley-and-rye"
 MOSQUITTO = """listener {port} 127.0.0.1
 user root
-password_file passwords
+password_file {folder}/passwords
 set_tcp_nodelay true
 log_dest none
 """
@@ -94,11 +95,11 @@ def lossy_with_a_login(headland: Path, folder: Path) -> Robot:
     port = free_port()
     prepare(folder, port, "&version=2.0&user=fleet&password_file=secret")
     (folder / "secret").write_text(PASSWORD + "\n")
-    (folder / "mosquitto.conf").write_text(MOSQUITTO.format(port=port))
+    (folder / "mosquitto.conf").write_text(MOSQUITTO.format(port=port, folder=folder))
     add_user = ["mosquitto_passwd", "-c", "-b", "passwords", "fleet", PASSWORD]
     subprocess.run(add_user, cwd=folder, check=True)
     with (
-        running(folder, "mosquitto", "-c", "mosquitto.conf"),
+        running(folder / "broker.log", "mosquitto", "-c", folder / "mosquitto.conf"),
         Station(headland, folder) as station,
         Robot(f"mqtt://fleet:{PASSWORD}@127.0.0.1:{port}", "2.0.0", loss=0.3) as robot,
     ):
@@ -112,7 +113,7 @@ def station_killed(headland: Path, folder: Path) -> Robot:
     port = free_port()
     broker = prepare(folder, port, "&version=3.0&rotation_deg=90")
     with (
-        running(folder, str(headland), "broker", "--listen", f"127.0.0.1:{port}"),
+        running(folder / "broker.log", headland, "broker", "--listen", f"127.0.0.1:{port}"),
         Station(headland, folder) as station,
         Robot(broker, "3.0.0", theta=math.pi / 2) as robot,
     ):
@@ -150,14 +151,14 @@ def bridges_come_and_go(headland: Path, folder: Path) -> Robot:
     """2.1 with the bridge in processes of its own: a second joins, and the first is killed."""
     port = free_port()
     broker = prepare(folder, port)
-    bridge = [str(headland), "service", "bridge", "--broker", broker]
+    bridge = [str(headland), "service", "bridge", "--broker", broker, "--data", str(folder)]
     with (
         Station(headland, folder, port, "--without", "bridge") as station,
         Robot(broker) as robot,
-        running(folder, *bridge) as first,
+        running(folder / "first.log", *bridge) as first,
     ):
         drives_past(station, robot, 3)
-        with running(folder, *bridge):
+        with running(folder / "second.log", *bridge):
             readiness = station.said("vehicle/r1/readiness")
             station.wait("a claim", lambda: "has served it" in str(readiness[-1]))
             drives_past(station, robot, 10)

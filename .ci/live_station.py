@@ -6,8 +6,7 @@ import socket
 import subprocess
 import time
 import uuid
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, Self
 
@@ -43,15 +42,6 @@ def write_route(path: Path, points: Iterable[tuple[float, float]]) -> None:
     """From metres east and north of the origin."""
     line = [PLANE(east, north, inverse=True) for east, north in points]
     path.write_text(json.dumps({"type": "LineString", "coordinates": line}))
-
-
-@contextmanager
-def running(folder: Path, *command: str) -> Iterator[subprocess.Popen[bytes]]:
-    with subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL) as process:
-        try:
-            yield process
-        finally:
-            process.terminate()
 
 
 class Station:
