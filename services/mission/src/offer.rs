@@ -1,7 +1,8 @@
 //! A planned mission on its way over the bus. Anyone may have made it, so it is checked again.
 
 use headland_geometry::{Frame, LatLon, Route, distance_m};
-use headland_protocol::{MAX_RANGE_M, Offer, RoutePlan, Vehicle, VehicleKind};
+use headland_link::{Address, Endpoint};
+use headland_protocol::{Link, MAX_RANGE_M, Offer, Plan, RoutePlan, Vehicle, VehicleKind};
 
 use crate::planned::{about, check_extent, figures_of};
 use crate::planning::order;
@@ -56,6 +57,26 @@ impl Planned {
         planned.check_simulable(false)?;
         order::settle(&mut planned)?;
         Ok(planned)
+    }
+}
+
+/// The bridge sends the file that a link names to the broker that it names. Only whoever can write
+/// a mission file on the station may choose those, or an operator could fetch any secret.
+pub(crate) fn check_logins(offered: &Plan, present: Option<&Plan>) -> Result<(), Error> {
+    let login = |vehicle: &Vehicle| {
+        let Link::Bridge(text) = &vehicle.link else { return None };
+        let endpoint = text.parse::<Address>().ok()?.endpoint;
+        matches!(&endpoint, Endpoint::Broker(_, it) if it.password_file.is_some())
+            .then_some(endpoint)
+    };
+    let known = Vec::from_iter(present.iter().flat_map(|plan| &plan.vehicles).filter_map(login));
+    match offered.vehicles.iter().find(|it| login(it).is_some_and(|it| !known.contains(&it))) {
+        Some(vehicle) => Err(about(
+            &vehicle.id,
+            "its link has a broker and password_file that the present mission does not; \
+             run it from a mission file",
+        )),
+        None => Ok(()),
     }
 }
 

@@ -8,6 +8,8 @@ use rand::SeedableRng;
 
 use crate::farm::{Farm, ORIGIN, solo, tractor};
 
+const PRYING: &str = "vda5050://127.0.0.1/a/b?origin=40,-3&user=u&password_file=/login/password";
+
 fn next(id: &str) -> Offer {
     let fleet = vec![
         tractor("n1", &[(0.0, 50.0), (40.0, 50.0)]),
@@ -61,7 +63,8 @@ fn an_offer_that_no_mission_file_could_have_led_to_is_refused_with_the_cause() {
         &mut offer.routes.values_mut().next().unwrap().points
     }
     type Spoil = fn(&mut Offer);
-    let flaws: [(Spoil, &str); 6] = [
+    let flaws: [(Spoil, &str); 7] = [
+        (|it| it.plan.vehicles[0].link = Link::Bridge(PRYING.into()), "password_file"),
         (|it| points(it)[1].along_m = 20.0, "not at its along_m"),
         (|it| points(it)[0].speed_mps = 9.0, "faster than the vehicle drives"),
         (|it| points(it)[1].lat += 5.0, "too far from its origin"),

@@ -14,6 +14,7 @@ pub use state::Previous;
 use state::State;
 
 use crate::Planned;
+use crate::offer::check_logins;
 
 /// How the service is to behave in this life.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -78,6 +79,7 @@ fn successor(present: Option<&State>, offer: &Offer) -> Result<State, String> {
         }
         _ => {}
     }
+    check_logins(&offer.plan, present.map(|it| &it.planned.plan)).map_err(|it| it.to_string())?;
     let planned = Arc::new(Planned::of_offer(offer).map_err(|error| error.to_string())?);
     let mut state = match present {
         Some(present) => present.succeeded_by(planned),
