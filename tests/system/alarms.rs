@@ -1,7 +1,7 @@
 //! What the operator hears in a noisy hour, and what they can do about it from a terminal.
 //!
 //! `cargo test --test system noisy -- --nocapture` prints raw alarms against notices.
-//! `NOISY_SEEDS=2001..2031` runs those seeds instead.
+//! `NOISY_SEEDS=3001..3031` runs those seeds instead.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::sync::mpsc::channel;
@@ -129,8 +129,8 @@ fn noisy_hour(seed: u64) -> Option<String> {
 
 #[test]
 fn in_a_noisy_hour_all_five_faults_are_heard_in_at_most_ten_notices_in_ten_minutes() {
-    // Hard hours: in one, two vehicles keep coming close; two open with a storm of blips.
-    let seeds = std::env::var("NOISY_SEEDS").map_or(vec![1011, 1020, 1026], |range| {
+    // Hard hours: two vehicles keep coming close; a storm of blips; a fault right behind a blip.
+    let seeds = std::env::var("NOISY_SEEDS").map_or(vec![1011, 1020, 2018], |range| {
         let (first, end) = range.split_once("..").unwrap();
         Vec::from_iter(first.parse().unwrap()..end.parse().unwrap())
     });

@@ -77,6 +77,9 @@ pub struct Episode {
     pub not_before_ms: i64,
     #[serde(skip)]
     eased_ms: Option<i64>,
+    /// The sections that the operator was told of, and since when others have been at fault.
+    #[serde(skip)]
+    sections: (BTreeSet<usize>, Option<i64>),
 }
 
 impl Episode {
@@ -92,6 +95,7 @@ impl Episode {
             effects: BTreeSet::new(),
             not_before_ms: 0,
             eased_ms: None,
+            sections: Default::default(),
         }
     }
 }
@@ -140,6 +144,9 @@ impl Condition {
         }
         if self.episode.eased_ms.take_if(|since| now_ms - *since >= EASED_MS).is_some() {
             self.episode.gravity = gravity(&self.alarm);
+        }
+        if self.has_spread(now_ms, SETTLED_MS.max(delay_ms)) {
+            self.call_again();
         }
         if !self.episode.is_flapping && self.presence.is_flapping(now_ms) {
             self.episode.is_flapping = true;
@@ -214,6 +221,22 @@ impl Condition {
             shelved_until_ms: self.shelved_until_ms,
             at: alarm.at,
         }
+    }
+
+    /// Whether it has been about another section for so long. That is another fault, though its
+    /// alarm is the same. After a restart, the sections at fault count as told.
+    fn has_spread(&mut self, now_ms: i64, for_ms: i64) -> bool {
+        let ((told, since_ms), present) = (&mut self.episode.sections, &self.alarm.sections);
+        if !self.episode.is_told || told.is_empty() {
+            *told = present.iter().copied().collect();
+        }
+        let is_wider = self.presence.stands() && present.iter().any(|it| !told.contains(it));
+        *since_ms = is_wider.then(|| since_ms.unwrap_or(now_ms));
+        let has_spread = since_ms.is_some_and(|since_ms| now_ms - since_ms >= for_ms);
+        if has_spread {
+            told.extend(present);
+        }
+        has_spread
     }
 
     fn call_again(&mut self) {

@@ -127,3 +127,16 @@ fn a_warning_that_lasts_escalates_once_unless_it_is_acknowledged() {
     assert!(notice.escalated && !notice.safety);
     assert_eq!(rig.wait(700.0).told(), ["t1 critical"]);
 }
+
+#[test]
+fn another_section_that_stays_at_fault_is_news_once() {
+    let mut rig = Rig::new(Policy::default());
+    let stuck = |sections: &[usize]| Alarm {
+        sections: sections.to_vec(),
+        ..alarm("a", "wrong-implement-state", "t1")
+    };
+    assert_eq!(rig.raise(stuck(&[9])).wait(1.0).told(), ["t1 warning"]);
+    assert!(rig.raise(stuck(&[4, 9])).wait(5.0).raise(stuck(&[9])).wait(20.0).told().is_empty());
+    assert_eq!(rig.raise(stuck(&[2])).wait(16.0).told(), ["t1 warning"]);
+    assert!(rig.raise(stuck(&[2, 9])).wait(60.0).told().is_empty());
+}

@@ -64,7 +64,7 @@ impl Logbook {
             last: None,
             doing: None,
             cause: Cause::of(None),
-            is_held: false,
+            is_held: true,
         }
     }
 
