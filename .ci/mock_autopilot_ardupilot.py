@@ -146,7 +146,8 @@ class ArduPilot(Autopilot):
             self.command(action.command, [action.param1, action.param2])
         if self.next != waypoint.seq or not self._leg or self._leg.end != place(waypoint):
             start = self._leg.end if self._leg else self.body.at
-            halts = waypoint.param1 > 0 or not self._next_waypoint(waypoint.seq + 1)
+            after = self._next_waypoint(waypoint.seq + 1) or waypoint
+            halts = waypoint.param1 > 0 or place(after) == place(waypoint)
             self._leg = Leg(start, place(waypoint), waypoint.z, 0.0, halts)
         self.next, leg = waypoint.seq, self._leg
         leg.speed_mps, leg.reverse, leg.height_m = self.speed_mps, self.reverse, waypoint.z

@@ -12,8 +12,11 @@ use super::item::Command;
 use super::retry::{AGAIN_S, Retry};
 use super::said::Said;
 
-/// A command that was sent within this time may have overtaken an item of the mission.
-const CROSSING_S: f64 = 2.0;
+/// After so long, every copy of a command has arrived, or never will.
+const IN_FLIGHT_S: f64 = 1.0;
+
+const JITTER_S: f64 = 0.1;
+const VOLLEYS: u32 = 4;
 
 /// Some outputs that one kind of command sets.
 #[derive(Debug, Default)]
@@ -23,7 +26,12 @@ pub struct Outputs {
     /// An acknowledgement names no output, so only the first is awaited.
     queue: VecDeque<Command>,
     retry: Option<Retry>,
+    /// Before that, all are sent together a few times, and the answers are passed over.
+    volleys: Option<Retry>,
+    /// When a command was last sent, until it is known not to have undone a later item.
     sent: Option<Instant>,
+    /// When the autopilot last told its current item.
+    told: Option<Instant>,
     /// A command that was sent twice may be acknowledged twice.
     rests_until: Option<Instant>,
     /// The `MAV_RESULT` with which the first was last refused.
@@ -31,8 +39,8 @@ pub struct Outputs {
 }
 
 impl Outputs {
-    /// Sets those that differ: all at once, and then one by one until each is acknowledged.
-    pub fn set(&mut self, now: Instant, wanted: Vec<Command>, say: &mut Vec<Said>) {
+    /// Sets those that differ, until each is acknowledged.
+    pub fn set(&mut self, now: Instant, wanted: Vec<Command>) {
         let is_unknown = std::mem::take(&mut self.is_unknown);
         if wanted == self.wanted && !is_unknown {
             return;
@@ -40,19 +48,19 @@ impl Outputs {
         let is_open =
             |it: &&Command| is_unknown || !self.wanted.contains(it) || self.queue.contains(it);
         let queue = VecDeque::from_iter(wanted.iter().filter(is_open).copied());
-        let is_crowded = queue.len() > 1 || !self.queue.is_empty();
-        if is_crowded {
-            say.extend(queue.iter().map(|&command| Said::Command(command, 0)));
-            (self.sent, self.rests_until) = (Some(now), Some(now + seconds(AGAIN_S)));
-        }
+        // An answer to an earlier command would be taken for the answer to this one.
+        let is_crowded = queue.len() > 1 || !self.queue.is_empty() || Some(now) < self.rests_until;
+        self.volleys = is_crowded.then(|| Retry::new(now));
         (self.wanted, self.queue, self.retry, self.refusal) = (wanted, queue, None, None);
     }
 
     /// Notes what the mission's items have set, and repeats it if a command may have crossed them.
-    pub fn follow(&mut self, now: Instant, wanted: Vec<Command>, say: &mut Vec<Said>) {
-        let may_cross = self.sent.is_some_and(|at| now.since_s(at) < CROSSING_S);
-        match self.is_unknown || self.wanted.is_empty() || may_cross {
-            true => self.set(now, wanted, say),
+    pub fn follow(&mut self, now: Instant, wanted: Vec<Command>) {
+        if wanted == self.wanted && self.is_settled() {
+            self.sent.take_if(|sent| self.told >= Some(*sent + seconds(IN_FLIGHT_S)));
+        }
+        match self.is_unknown || self.wanted.is_empty() || self.sent.is_some() {
+            true => self.set(now, wanted),
             false => self.wanted = wanted,
         }
     }
@@ -71,6 +79,9 @@ impl Outputs {
     }
 
     pub fn hear(&mut self, now: Instant, heard: &Heard) {
+        if matches!(heard, Heard::Current { .. }) {
+            self.told = Some(now);
+        }
         let (&Heard::CommandAck { command, result }, Some(retry)) = (heard, self.retry) else {
             return;
         };
@@ -79,12 +90,23 @@ impl Outputs {
             if self.refusal.is_none() {
                 self.queue.pop_front();
                 self.retry = None;
-                self.rests_until = (retry.tries > 1).then(|| now + seconds(AGAIN_S));
+                // No answer has taken longer than the time since the first try.
+                let longest_s = retry.age_s(now).min(IN_FLIGHT_S) + JITTER_S;
+                let last_copy = retry.last.filter(|_| retry.tries > 1);
+                self.rests_until = last_copy.map(|sent| sent + seconds(longest_s));
             }
         }
     }
 
     pub fn pursue(&mut self, now: Instant, say: &mut Vec<Said>) {
+        self.volleys.take_if(|volleys| volleys.tries >= VOLLEYS);
+        if let Some(volleys) = &mut self.volleys {
+            if volleys.is_due(now, AGAIN_S) {
+                say.extend(self.queue.iter().map(|&it| Said::Command(it, volleys.confirmation())));
+                (self.sent, self.rests_until) = (Some(now), Some(now + seconds(IN_FLIGHT_S)));
+            }
+            return;
+        }
         let Some(&command) = self.queue.front().filter(|_| Some(now) >= self.rests_until) else {
             return;
         };

@@ -136,6 +136,12 @@ impl Piece {
         self.steps.get(index).filter(|step| step.entry <= seq.into())
     }
 
+    /// The same, or a later one if the vehicle has come further than it has been heard to say.
+    pub fn step_from(&self, seq: u16, along_m: f64) -> Option<&Step> {
+        let told = self.step_of(seq)?;
+        self.steps.iter().find(|step| step.waypoint >= told.waypoint && step.to_m > along_m)
+    }
+
     /// The item to set off with from a standpoint, if this piece leads on from there.
     pub fn entry(&self, from: Standpoint, may_skip: bool) -> Option<u16> {
         let is_at_start = distance_m(from.at, self.start.at) <= from.slack_m

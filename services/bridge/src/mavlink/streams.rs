@@ -52,7 +52,7 @@ impl Streams {
         }
         let share = match self.windows {
             0 => f64::INFINITY,
-            ..EAGER_TRIES => 0.9,
+            1..EAGER_TRIES => 0.9,
             _ => 0.3,
         };
         (self.window_began, self.windows) = (Some(now), self.windows.saturating_add(1));

@@ -221,7 +221,8 @@ impl Bench {
             let bytes = self.detour.as_mut().map_or(bytes.clone(), |it| it.up(bytes));
             let message = unframed(&bytes);
             for vehicle in &mut self.vehicles {
-                let is_for_it = message.target_system_id().is_none_or(|it| it == vehicle.system);
+                let is_for_it =
+                    message.target_system_id().is_none_or(|it| it == 0 || it == vehicle.system);
                 if is_for_it && !self.random.random_bool(self.loss.0) {
                     vehicle.hear(message.clone());
                 }

@@ -45,6 +45,14 @@ fn several_vehicles_share_a_radio_in_either_version() {
 }
 
 #[test]
+fn a_vehicle_that_waits_to_be_spoken_to_is_pinged_and_sent_no_heartbeat() {
+    let mut bench = Bench::of(Kind::Rover);
+    bench.loss = (0.0, 1.0);
+    bench.run(3.0);
+    assert_eq!(Vec::from_iter(bench.it().heard.iter().map(Message::message_name)), ["PING"; 3]);
+}
+
+#[test]
 fn a_camera_or_a_twin_under_its_system_id_is_not_taken_for_the_vehicle() {
     let mut bench = Bench::of(Kind::Rover);
     bench.drive_to(2.0);

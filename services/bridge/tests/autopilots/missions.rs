@@ -144,6 +144,31 @@ fn it_is_halted_at_the_end_of_its_authority_though_no_pause_comes() {
     assert!((9.0..10.2).contains(&bench.it().driven_m), "{}", bench.it().driven_m);
 }
 
+#[test]
+fn a_late_command_that_undoes_an_item_is_put_right_however_long_the_news_takes() {
+    let mut bench = Bench::of(Kind::Rover);
+    bench.drive_to(13.0);
+    bench.base = Base::Pause("traffic");
+    bench.run(4.0);
+    (bench.base, bench.delay_steps) = (Base::Go, 40);
+    bench.until(|bench| bench.it().at.x > 15.5 && bench.it().outputs == [true; 2]);
+    bench.delay_steps = 0;
+    bench.until(|bench| bench.it().at.x > 19.0);
+    assert_eq!(bench.it().outputs, [false; 2]);
+}
+
+#[test]
+fn on_a_slow_and_lossy_link_no_relay_is_taken_to_be_shut_by_anothers_answer() {
+    for seed in 0..60 {
+        let mut bench = Bench::of(Kind::Rover);
+        bench.drive_to(7.0);
+        (bench.loss, bench.random) = ((0.7, 0.0), Random::seed_from_u64(seed));
+        (bench.base, bench.delay_steps) = (Base::Pause("traffic"), 12);
+        bench.run(20.0);
+        assert_eq!(bench.it().outputs, [false; 2], "seed {seed}");
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 48,

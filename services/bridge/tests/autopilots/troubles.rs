@@ -35,7 +35,7 @@ fn a_pilot_is_never_overridden_and_hands_back_by_switching_to_the_mission() {
     for kind in KINDS {
         let mut bench = under_way(kind);
         bench.it().enter(Mode::Manual);
-        bench.run(1.0);
+        bench.run(4.0);
         assert_eq!((bench.report().state, bench.it().outputs), (VehicleState::Manual, [false; 2]));
         (bench.it().outputs, bench.it().at.y) = ([true; 2], 1.5);
         for base in [Base::Go, Base::Pause("manual"), Base::Stop("operator-land"), Base::Go] {
@@ -166,11 +166,11 @@ fn an_implement_that_will_not_shut_is_an_alarm_until_it_does() {
     let mut bench = under_way(Kind::Rover);
     bench.it().refuses.push(MAV_CMD_DO_SET_RELAY);
     bench.base = Base::Pause("traffic");
-    bench.run(6.0);
+    bench.run(8.0);
     let text = "v1 has not switched its implement: it refuses";
     assert_eq!(bench.alarm("command-ignored"), Some(text));
     bench.it().refuses.clear();
-    bench.run(2.0);
+    bench.run(3.0);
     assert!(bench.it().outputs == [false; 2] && bench.alarm("command-ignored").is_none());
 }
 

@@ -40,13 +40,14 @@ impl Autopilot {
         cx: &Context<'_>,
     ) {
         let off = self.wiring(bearing, cx).off();
-        let step = self.load.held().and_then(|piece| piece.step_of(self.journey.seq));
+        let known = self.load.held().zip(self.journey.standpoint(cx.member(self.seat)));
+        let step = known.and_then(|(piece, at)| piece.step_from(self.journey.seq, at.along_m));
         match go.zip(step.map(|step| step.manner.clone())) {
             Some((go, manner)) if self.is_running() => {
-                self.implement.follow(now, manner.switches, &mut self.say);
+                self.implement.follow(now, manner.switches);
                 self.keep_pace(now, manner.speed_mps, go.max_speed_mps, cx);
             }
-            None if self.is_running() => self.implement.follow(now, off, &mut self.say),
+            None if self.is_running() => self.implement.follow(now, off),
             next if self.helm.is_entering(Mode::Mission) => {
                 // The mission's items may switch at any moment now.
                 self.implement = Outputs::default();
@@ -63,7 +64,7 @@ impl Autopilot {
                 }
                 // What the mission has switched on is shut for a pilot, once. The rest is theirs.
                 if bearing.mode != Mode::Pilot || self.journey.run_began.is_some() {
-                    self.implement.set(now, off, &mut self.say);
+                    self.implement.set(now, off);
                 }
                 (self.speed, self.pace) = Default::default();
             }
@@ -86,7 +87,7 @@ impl Autopilot {
             pace.reminded = Some(now);
             self.speed.forget();
         }
-        self.speed.follow(now, vec![Command::speed(least(own_mps, limit_mps))], &mut self.say);
+        self.speed.follow(now, vec![Command::speed(least(own_mps, limit_mps))]);
     }
 }
 
