@@ -228,7 +228,7 @@ impl Control {
         if !member.vehicle.is_commanded() {
             return reasons;
         }
-        // First, so that it is the command's reason: a vehicle must come down whatever else holds it.
+        // First, so that it is the command's reason: it must come down whatever else holds it.
         reasons.extend(self.kept.recall().map(|latch| Reason::Latched(latch, None)));
         if mission.status.phase.is_over() && at.is_real {
             reasons.push(Reason::Over(mission.status.phase));

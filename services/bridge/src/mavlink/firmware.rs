@@ -143,7 +143,7 @@ impl Wiring {
         }
     }
 
-    /// One command for each output, whatever the levels. A single output is on while any section is.
+    /// One command for each output. A single output is on while any section is.
     pub fn commands(self, levels: &[u8]) -> Vec<Command> {
         let is_working = levels.iter().any(|&level| level > 0);
         let relay = |section: usize| {

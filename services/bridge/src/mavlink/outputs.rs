@@ -1,7 +1,7 @@
 //! The speed and the implement, where the mission's own items do not set them.
 //!
-//! An autopilot that leaves its mission leaves the implement as it is, and comes back at its default
-//! speed. No message tells the state of either, so here an acknowledgement has to do.
+//! An autopilot that leaves its mission leaves the implement as it is, and comes back at its
+//! default speed. No message tells the state of either, so here an acknowledgement has to do.
 
 use std::collections::VecDeque;
 

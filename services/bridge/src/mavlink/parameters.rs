@@ -43,7 +43,7 @@ impl Parameters {
         self.values.get(name).copied()
     }
 
-    /// Whether it is known to go on from any item when it enters its mission, and not from the first.
+    /// Whether it is known to go on from any item when it enters its mission, and not the first.
     pub fn resumes(&self, firmware: Firmware) -> bool {
         firmware.is_px4() || self.get("MIS_RESTART") == Some(0.0)
     }

@@ -70,8 +70,8 @@ pub struct Piece {
 }
 
 impl Piece {
-    /// Of at most `limit` items, unless its first step takes more. The error says what the route has
-    /// that this vehicle cannot do.
+    /// Of at most `limit` items, unless its first step takes more. The error says what the route
+    /// has that this vehicle cannot do.
     pub fn new(recipe: Recipe<'_>, start: Standpoint, limit: usize) -> Result<Self, &'static str> {
         recipe.check()?;
         let home = Item::home(recipe.frame.to_lat_lon(start.at));

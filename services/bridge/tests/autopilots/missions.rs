@@ -194,7 +194,7 @@ proptest! {
             let before_m = bench.it().driven_m;
             bench.run(halt_s);
             let most_m = SPEED_MPS * (1.0 + 0.05 * delay_steps as f64) + 0.8;
-            prop_assert!(bench.it().driven_m - before_m < most_m, "a second, the delay and its braking");
+            prop_assert!(bench.it().driven_m - before_m < most_m, "a second, delay and braking");
             prop_assert!(halt_s < 3.0 || bench.it().outputs == [false; 2]);
             bench.base = Base::Go;
         }
