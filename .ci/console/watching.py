@@ -1,6 +1,5 @@
 """Watching and commanding a fleet: by mouse, by keyboard and on a phone; and losing sight of it."""
 
-import re
 import signal
 
 from live_station import require
@@ -117,7 +116,7 @@ def a_lost_connection_shows_within_two_seconds(desk: Desk) -> None:
 def a_lost_replica_is_no_dead_service_until_its_twin_has_gone_too(desk: Desk) -> None:
     desk.up("--start", "--without", "recovery")
     page = desk.page()
-    expect(page.locator("#banner")).to_contain_text(re.compile("Service down.*recovery"))
+    expect(page.locator("#banner")).to_contain_text("Service down recovery")
     recovery = page.locator("#services li", has_text="recovery")
     command = ["service", "recovery", "--broker", f"mqtt://127.0.0.1:{desk.port('mqtt')}"]
     first = desk.start(*command, "--data", "first")
@@ -128,7 +127,7 @@ def a_lost_replica_is_no_dead_service_until_its_twin_has_gone_too(desk: Desk) ->
     expect(recovery).to_have_text("recovery: at work, 1 replica lost")
     expect(page.locator("#banner")).not_to_contain_text("Service down")
     second.kill()
-    expect(page.locator("#banner")).to_contain_text(re.compile("Service down.*recovery"))
+    expect(page.locator("#banner")).to_contain_text("Service down recovery")
     shows(page, "t1", "Unknown")
 
 

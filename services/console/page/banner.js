@@ -18,6 +18,9 @@ import { capital, counted, duration, listed, sentence } from './words.js';
 /** Without these, nothing keeps the vehicles apart, stops them, or tells of their alarms. */
 const VITAL = ['collision', 'recovery', 'notifier'];
 
+/** @param {import('./types.js').Notice} notice */
+const isOutage = ({ code, vehicles }) => code === 'service-disruption' && !vehicles.length;
+
 const acknowledge = button(find('banner-acknowledge', HTMLButtonElement));
 
 // On a phone, the whole of a notice is further down.
@@ -89,17 +92,23 @@ function troubles({ requests, services, board }, fleet) {
   /** @type {Headline[]} */
   const all = requests.filter(isUnheededHalt).map(request =>
     ({ tone: 'critical', head: 'Not stopped', text: receipt(request).text }));
+  let notices = board.notices.filter(isPressing);
   const idle = services.filter(service => !service.at_work);
   const down = idle.filter(service => !service.standing_by).map(service => service.name);
   const relieved = idle.filter(service => service.standing_by).map(service => service.name);
   if (down.length) {
-    const tone = down.some(name => VITAL.includes(name)) ? 'critical' : 'warning';
-    all.push({ tone, head: 'Service down', text: listed(down) });
+    // It stands for the notifier's notices of the same, through which it is acknowledged.
+    const same = down.includes('notifier') ? [] : notices.filter(isOutage);
+    const notice = same.find(it => !it.acknowledged) || same[0];
+    notices = notices.filter(it => !same.includes(it));
+    const isCritical =
+      down.some(name => VITAL.includes(name)) || same.some(it => it.severity === 'critical');
+    const tone = isCritical ? 'critical' : 'warning';
+    all.push({ tone, head: 'Service down', text: listed(down), notice });
   }
   if (relieved.length) {
     all.push({ tone: 'warning', head: 'Waiting for a standby', text: listed(relieved) });
   }
-  const notices = board.notices.filter(isPressing);
   for (const notice of notices) {
     const tone = notice.severity === 'critical' ? 'critical' : 'warning';
     all.push({ tone, head: capital(tone), text: sentence(notice.text, notice.vehicles), notice });

@@ -28,6 +28,7 @@ const map = new FieldMap((spot, vehicle) => {
   if (view === 'new' && !player.open) composer.field.tap(spot);
   else if (vehicle) select(vehicle);
 });
+live.grown = () => map.drawLand();
 const showFleet = fleetPanel(id => select(id === selected ? '' : id));
 
 /** @param {string} id */

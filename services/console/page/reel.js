@@ -15,6 +15,8 @@ export class Reel {
   constructor(name, changed) {
     this.name = name;
     this.changed = changed;
+    /** Called when only the ground has grown. */
+    this.grown = changed;
     /** @type {?import('./types.js').Frame} */
     this.frame = null;
     /** @type {?import('./types.js').Scene} */
@@ -54,7 +56,7 @@ export class Reel {
         const page = await get(`${this.name}/ground`, { index: this.ground.length });
         if (!page.length) return;
         this.ground.push(...page);
-        if (this.name !== 'live') this.changed();
+        this.grown();
       } else {
         return;
       }

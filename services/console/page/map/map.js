@@ -138,6 +138,11 @@ export class FieldMap {
     });
   }
 
+  drawLand() {
+    const isMoving = performance.now() - this.moved_ms < GESTURE_MS;
+    this.land.draw(this.sight, this.camera, isMoving, this.sight.fleet.length > CROWD);
+  }
+
   draw() {
     const { camera, sight } = this;
     const now_ms = performance.now();
@@ -148,9 +153,8 @@ export class FieldMap {
     if (chosen && this.isFollowing) camera.keepInView(chosen.pose);
     set(part('follow'), 'hidden', !chosen);
     set(part('follow'), 'aria-pressed', String(this.isFollowing));
-    const isCrowded = placed.length > CROWD;
-    this.land.draw(sight, camera, isMoving, isCrowded);
-    const isHurried = isMoving && isCrowded;
+    this.drawLand();
+    const isHurried = isMoving && sight.fleet.length > CROWD;
     if (!isHurried || this.drawn.sight !== sight) {
       const pen = blank(this.top, camera.width, camera.height);
       paintTraffic(pen, camera, sight, placed);

@@ -86,7 +86,8 @@ impl History {
 
     fn thin_older_half(&mut self) {
         let (half, mut indices) = (self.samples.len() / 2, 0..);
-        self.samples.retain(|_| indices.next().is_some_and(|it: usize| it >= half || it % 2 == 0));
+        self.samples
+            .retain(|_| indices.next().is_some_and(|it: usize| it >= half || it.is_multiple_of(2)));
     }
 
     /// Where there are too many, each stands for several, and is the one that strays the most.

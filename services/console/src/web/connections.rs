@@ -77,7 +77,7 @@ impl Caller {
         timeout(PATIENCE, stream.peek(&mut head[..1])).await.ok()?.ok()?;
         if head[0] != HANDSHAKE {
             // To close with the request unread would reset the connection, answer and all.
-            stream.read(&mut head).await.ok()?;
+            let _request_bytes = stream.read(&mut head).await.ok()?;
             return stream.write_all(NOT_TLS).await.ok();
         }
         self.answer(timeout(PATIENCE, TlsAcceptor::from(tls).accept(stream)).await.ok()?.ok()?)
