@@ -1,7 +1,7 @@
 //! What the operator hears in a noisy hour, and what they can do about it from a terminal.
 //!
 //! `cargo test --test system noisy -- --nocapture` prints raw alarms against notices.
-//! `NOISY_SEEDS=3001..3031` runs those seeds instead.
+//! `NOISY_SEEDS=4001..4031` runs those seeds instead.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::sync::mpsc::channel;
@@ -81,7 +81,7 @@ fn real_faults(random: &mut Random) -> Vec<(ScriptedFault, &'static str)> {
     (0..5).map(&mut one).collect()
 }
 
-/// Nobody acknowledges anything, and every message on `notification` counts. Returns what went wrong.
+/// Nobody acknowledges anything, and every message on `notification` counts. Says what failed.
 fn noisy_hour(seed: u64) -> Option<String> {
     let random = &mut Random::seed_from_u64(seed);
     let real = real_faults(random);
@@ -90,10 +90,12 @@ fn noisy_hour(seed: u64) -> Option<String> {
     let station = Station::new(Site::default(), Tables::load(None).unwrap(), Some(planned));
     let mut rehearsal =
         Rehearsal::new(Station { start: true, ..station }, seed, Instant::ZERO).unwrap();
-    let (mut journal, mut notices) = (Journal::default(), Vec::new());
+    let (mut journal, mut notices, mut changes) = (Journal::default(), Vec::new(), Vec::new());
     rehearsal.advance(seconds(HOUR_S), &mut |now, message| match message {
         Message::Notification(notice) => notices.push((now.since_s(Instant::ZERO), notice.clone())),
-        _ => _ = journal.hear(message),
+        _ => {
+            changes.extend(journal.hear(message).map(|it| (now.since_s(Instant::ZERO), it.clone())))
+        }
     });
 
     let within = |from_s: f64| {
@@ -123,6 +125,14 @@ fn noisy_hour(seed: u64) -> Option<String> {
     let told = Vec::from_iter(
         notices.iter().map(|(at_s, it)| format!("{at_s:.0} {} {}", it.active, it.text)),
     );
+    for ((fault, _), _) in real.iter().zip(&delays_s).filter(|(_, delay_s)| delay_s.is_none()) {
+        println!("not heard: {fault:?}, with these alarms:");
+        let during_s = fault.at_s - 60.0..fault.at_s + fault.for_s.unwrap();
+        let own = changes.iter().filter(|(_, alarm)| alarm.vehicles.contains(&fault.vehicle));
+        for (at_s, alarm) in own.filter(|(at_s, _)| during_s.contains(at_s)) {
+            println!("  {at_s:.0} {} {}", alarm.active, alarm.text);
+        }
+    }
     assert!(journal.faults().values().sum::<u64>() > 400, "the hour is not noisy");
     (peak > 10 || delays_s.contains(&None)).then(|| format!("seed {seed}: {real:?} {told:#?}"))
 }
@@ -163,8 +173,7 @@ fn two_faults_that_flap_on_the_vehicles_for_thirty_seconds_give_at_most_six_noti
 }
 
 #[test]
-fn a_notice_is_shelved_unshelved_and_acknowledged_from_a_terminal_and_a_safety_alarm_is_not_shelved()
- {
+fn a_terminal_shelves_unshelves_and_acknowledges_a_notice_but_shelves_no_safety_alarm() {
     let shed = Shed::new().with_lane();
     let fault = |code| {
         format!("[[faults]]\nvehicle = 't1'\nkind = 'on-board'\ncode = '{code}'\nat_s = 0\n")

@@ -148,10 +148,12 @@ impl Condition {
         if self.has_spread(now_ms, SETTLED_MS.max(delay_ms)) {
             self.call_again();
         }
+        // Before its first telling it settles sooner, or that would have a second on its heels.
+        let settled_ms = SETTLED_MS.max(if self.episode.is_told { delay_ms } else { 0 });
         if !self.episode.is_flapping && self.presence.is_flapping(now_ms) {
             self.episode.is_flapping = true;
             self.owe(News::Flapping);
-        } else if self.presence.has_stood_unbroken(now_ms, SETTLED_MS.max(delay_ms))
+        } else if self.presence.has_stood_unbroken(now_ms, settled_ms)
             && std::mem::take(&mut self.episode.is_flapping)
         {
             self.call_again();

@@ -140,3 +140,13 @@ fn another_section_that_stays_at_fault_is_news_once() {
     assert_eq!(rig.raise(stuck(&[2])).wait(16.0).told(), ["t1 warning"]);
     assert!(rig.raise(stuck(&[2, 9])).wait(60.0).told().is_empty());
 }
+
+#[test]
+fn a_fault_that_comes_to_stay_after_some_blips_is_told_once() {
+    let mut rig = Rig::new(Policy::default());
+    rig.set_policy("quiet");
+    for id in ["a", "b"] {
+        rig.raise(alarm(id, "wrong-speed", "t1")).wait(2.0).clear(id).wait(2.0);
+    }
+    assert_eq!(rig.raise(alarm("c", "wrong-speed", "t1")).wait(60.0).told(), ["t1 warning"]);
+}

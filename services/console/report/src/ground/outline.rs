@@ -24,8 +24,8 @@ impl Region {
     /// Anticlockwise around the region, and clockwise around its holes.
     ///
     /// The ends of the runs are numbered in order, so a run begins at an even number. Between two
-    /// lines, their ends pair off from left to right, and each pair is a piece of the edge. It leads
-    /// down from where a run begins, and up from where one ends.
+    /// lines, their ends pair off from left to right, and each pair is a piece of the edge. It
+    /// leads down from where a run begins, and up from where one ends.
     fn rings(&self, least_mm: i64) -> Vec<Polygon> {
         let lines = self.lines.iter().flat_map(|(&line, runs)| {
             bold(runs, least_mm).into_iter().flat_map(move |(from, to)| [(line, from), (line, to)])
