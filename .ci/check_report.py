@@ -20,8 +20,9 @@ from typing import Any
 
 import numpy as np
 import pyproj
-import shapely  # type: ignore[import-untyped]
+import shapely
 from judging import Judged, conclude, simulate
+from shapely.geometry.base import BaseGeometry
 
 NAME = "=1+1 </title></h1><script>alert(1)</script><img src=x> \"'&lt;"
 CODE = "@x;=2 </svg><iframe src=x><b>"
@@ -37,11 +38,11 @@ class Plane:
     def __init__(self, lon: float, lat: float) -> None:
         self.project = pyproj.Proj(proj="laea", lon_0=lon, lat_0=lat, ellps="WGS84")
 
-    def shape(self, geometry: dict[str, Any]) -> shapely.Geometry:
+    def shape(self, geometry: dict[str, Any]) -> BaseGeometry:
         shape = shapely.geometry.shape(geometry)
         return shapely.transform(shape, lambda it: np.column_stack(self.project(*it.T)))
 
-    def file(self, path: Path) -> shapely.Geometry:
+    def file(self, path: Path) -> BaseGeometry:
         features = json.loads(path.read_text())["features"]
         return shapely.union_all([self.shape(it["geometry"]) for it in features])
 

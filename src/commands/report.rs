@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use headland_recording::Recorded;
+use headland_report::Error;
 
 use super::{Outcome, note, warn};
 use crate::cli::Common;
@@ -27,10 +28,15 @@ type Format = fn(&headland_report::Report) -> String;
 
 impl Report {
     pub fn run(self, common: &Common) -> Result<Outcome> {
-        common.begin(&())?;
+        // The reader logs what the report's own warnings say better.
+        if common.asks_for_log() {
+            common.begin(&())?;
+        }
         let formats: Vec<Format> = self.out.iter().map(|out| format(out)).collect::<Result<_>>()?;
-        let report = headland_report::Report::of(&self.choose()?);
-        let report = report.with_context(|| self.recording.display().to_string())?;
+        let report = match headland_report::Report::of(&self.choose()?) {
+            Err(cause @ Error::NoPlan) => bail!("{}: {cause}", self.recording.display()),
+            read => read?,
+        };
         warn(&report.flaws());
         for (out, format) in self.out.iter().zip(formats) {
             out.parent()
