@@ -71,6 +71,9 @@ impl Log {
         let read = file.take(MAX_BYTES + 1).read_to_end(&mut bytes);
         let length = read.with_context(|| path.display().to_string())?;
         let log = Self::of(&bytes);
+        let is_tlog = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("tlog"));
+        let cause = "this is no telemetry log: it is empty, or under half of it is MAVLink";
+        ensure!(log.is_some() || !is_tlog, "{}: {cause}", path.display());
         let fits = log.is_none() || length as u64 <= MAX_BYTES;
         ensure!(fits, "{}: a log may have at most 1 GiB; split it", path.display());
         if let Some(Self::Nmea(NmeaLog { bad_checksums: bad, sentences: good, .. })) = log
