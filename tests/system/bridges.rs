@@ -40,6 +40,24 @@ fn a_robot_waits_for_a_tractor_in_its_way_while_it_is_heard_or_not_and_goes_on_o
 }
 
 #[test]
+fn a_lost_link_that_five_vehicles_share_is_one_notice() {
+    let shed = Shed::new();
+    let entry = |n| {
+        let link = format!("mavlink+serial://{}?system={n}", shed.path("unplugged").display());
+        let start = format!("start = {{ lat = 40.30{n}, lon = -3.5 }}");
+        format!("[[vehicles]]\nid = 'r{n}'\nlink = '{link}'\nobeys = 'nothing'\n{start}\n")
+    };
+    shed.write("m.toml", &String::from_iter((1..=5).map(entry)));
+    let up = shed.start(UP);
+    let watch = shed.start(&format!("watch operator/board --broker {}", up.broker()));
+    let board: Value = serde_json::from_str(&watch.line_with(&["link-failed"])).unwrap();
+    let notices = board["payload"]["notices"].as_array().unwrap();
+    let failures = Vec::from_iter(notices.iter().filter(|it| it["code"] == "link-failed"));
+    assert_eq!(failures.len(), 1, "{board}");
+    assert_eq!(failures[0]["vehicles"].as_array().unwrap().len(), 5, "{board}");
+}
+
+#[test]
 fn a_wrong_link_is_refused_with_its_file_line_and_cause() {
     let shed = Shed::new();
     let first = "[[vehicles]]\nid = 'a'\nlink = 'nmea+udp://127.0.0.1:9'\n[[vehicles]]\nid = 'b'\n";

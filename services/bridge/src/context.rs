@@ -83,10 +83,30 @@ impl<'a> Context<'a> {
     /// Says that a condition stands, until [`Context::clear`] or the adapter's end. Saying it again
     /// costs nothing. Recovery pauses the vehicle for a critical one.
     pub fn raise(&mut self, seat: usize, code: &str, severity: Severity, text: &str) {
-        let id = &self.seats[seat].vehicle.id;
-        let alarm = Alarm::new(code, severity, vec![id.clone()], cut(text));
-        let level = Level::Basic(id.clone(), Name::fixed("link"));
-        self.book.raise(self.now, (id.clone(), code.to_owned()), level, alarm, self.out);
+        self.raise_for(seat, vec![self.seats[seat].vehicle.id.clone()], code, severity, text);
+    }
+
+    /// The same, about any vehicles. It is cleared as that seat's.
+    pub(crate) fn raise_for(
+        &mut self,
+        seat: usize,
+        vehicles: Vec<VehicleId>,
+        code: &str,
+        severity: Severity,
+        text: &str,
+    ) {
+        let level = match &vehicles[..] {
+            [only] => Level::Basic(only.clone(), Name::fixed("link")),
+            _ => Level::Fleet(code.into()),
+        };
+        let key = (self.seats[seat].vehicle.id.clone(), code.to_owned());
+        self.book.raise(
+            self.now,
+            key,
+            level,
+            Alarm::new(code, severity, vehicles, cut(text)),
+            self.out,
+        );
     }
 
     /// Says that a condition has ended, if it stood.

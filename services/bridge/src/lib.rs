@@ -2,7 +2,7 @@
 //!
 //! The service hears the mission, its routes and the commands. For each vehicle whose `link` is an
 //! address, it says what the vehicle would: telemetry and faults. It adds a readiness each second,
-//! and alarms on `alarm/basic/{id}/link`.
+//! and alarms on `alarm/basic/{id}/link`, or on `alarm/fleet/link-failed` for a shared link.
 //!
 //! A protocol is an [`Adapter`], which does no I/O. Its bytes come and go through a [`Wire`]:
 //! [`Sockets`] opens real ones, and a test may give the service its own.

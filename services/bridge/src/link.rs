@@ -169,20 +169,24 @@ impl Link {
         let is_ours = open.claim.is_some();
         let standing = desk.company.finding(open.claim.as_ref()).filter(|_| is_ours || !is_down);
         self.with(now, desk, out, |adapter, cx| {
+            let mut spoken_for = Vec::new();
             for index in 0..cx.seats.len() {
                 let seat = &cx.seats[index];
-                let speaks = is_ours || !is_down || !seat.rivals.have_it_open(now);
-                if speaks {
+                if is_ours || !is_down || !seat.rivals.have_it_open(now) {
+                    spoken_for.push(seat.vehicle.id.clone());
                     let mut findings = vec![judge(now, &endpoint, failure.as_deref(), seat)];
                     findings.extend(adapter.findings(now, index, cx));
                     findings.extend(standing.clone());
                     let readiness = Readiness { findings, garbage: *cx.garbage };
                     cx.out.publish(Message::Readiness(seat.vehicle.id.clone(), readiness));
                 }
-                match failure.as_ref().filter(|_| speaks) {
-                    Some(text) => cx.raise(index, code::LINK_FAILED, Severity::Critical, text),
-                    None => cx.clear(index, code::LINK_FAILED),
+            }
+            // One alarm for the link, however many share it. It is kept under the first seat.
+            match failure.as_ref().filter(|_| !spoken_for.is_empty()) {
+                Some(text) => {
+                    cx.raise_for(0, spoken_for, code::LINK_FAILED, Severity::Critical, text)
                 }
+                None => cx.clear(0, code::LINK_FAILED),
             }
         });
     }
