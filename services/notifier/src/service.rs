@@ -1,10 +1,10 @@
 //! The notifier on the bus: alarms and requests in; notices, the board and its state out.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet};
 
 use headland_fleet::{AlarmBoard, Change};
 use headland_protocol::{Alarm, Board, Filter, Id, Message, Request};
-use headland_service::{Boot, Duration, Input, Instant, Outbox, Service, StateError};
+use headland_service::{Boot, Duration, Input, Instant, Outbox, Seen, Service, StateError};
 
 use crate::Policy;
 use crate::condition::{Key, gravity};
@@ -17,16 +17,13 @@ const REVIEW: Duration = Duration::from_millis(200);
 /// How often an unchanged board is said again, and the time left on a shelf is saved.
 const REPEAT: Duration = Duration::from_secs(5);
 
-/// How many requests are remembered, so that a copy of one is ignored.
-const MAX_REQUESTS: usize = 256;
-
 pub struct Notifier {
     desk: Desk,
     alarms: AlarmBoard,
     /// The standing alarms by condition, and the way back.
     groups: BTreeMap<Key, BTreeSet<Id>>,
     keys: BTreeMap<Id, Key>,
-    requests: VecDeque<Id>,
+    requests: Seen,
     /// To be taken up once there is a clock.
     restored: Option<Saved>,
     board: Board,
@@ -44,7 +41,7 @@ impl Notifier {
             alarms: AlarmBoard::default(),
             groups: BTreeMap::new(),
             keys: BTreeMap::new(),
-            requests: VecDeque::new(),
+            requests: Seen::default(),
             restored: boot.restore()?,
             board: Board::default(),
             is_unsaved: false,
@@ -108,8 +105,7 @@ impl Notifier {
 
     fn obey(&mut self, now: Instant, request: &Request) {
         if !self.requests.contains(&request.id) && self.desk.obey(now.as_millis(), request) {
-            self.requests.push_back(request.id.clone());
-            self.requests.drain(..self.requests.len().saturating_sub(MAX_REQUESTS));
+            self.requests.admit(&request.id);
             (self.is_unsaved, self.next_review) = (true, now);
         }
     }

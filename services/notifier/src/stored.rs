@@ -1,9 +1,7 @@
 //! What the notifier keeps across a restart.
 
-use std::collections::VecDeque;
-
-use headland_protocol::{Alarm, Id, Notification, Risk};
-use headland_service::{StateError, Stored};
+use headland_protocol::{Alarm, Notification, Risk};
+use headland_service::{Seen, StateError, Stored};
 use serde::{Deserialize, Serialize};
 
 use crate::condition::{Condition, Key};
@@ -17,7 +15,7 @@ pub struct Saved {
     pub conditions: Vec<Kept>,
     pub summaries: Vec<Notification>,
     pub load: Load,
-    pub requests: VecDeque<Id>,
+    pub requests: Seen,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -60,7 +58,7 @@ impl Stored for Saved {
 #[derive(Serialize, Deserialize)]
 struct First {
     announced: Vec<Announced>,
-    requests: VecDeque<Id>,
+    requests: Seen,
 }
 
 impl Stored for First {

@@ -1,13 +1,10 @@
 //! What recovery keeps across restarts.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 
 use headland_protocol::{Alarm, Id, VehicleId};
-use headland_service::{Instant, Stored};
+use headland_service::{Instant, Seen, Stored};
 use serde::{Deserialize, Serialize};
-
-/// How many requests are remembered, to ignore them when they come again.
-const MAX_REQUESTS: usize = 4096;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Memory {
@@ -15,7 +12,7 @@ pub(crate) struct Memory {
     pub vehicles: BTreeMap<VehicleId, Kept>,
     /// Those that a strategy acts on. Not every source repeats its alarms.
     pub alarms: Vec<Alarm>,
-    requests: VecDeque<Id>,
+    pub requests: Seen,
     /// When this was written, by the calendar.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub saved_ms: Option<i64>,
@@ -30,18 +27,6 @@ impl Memory {
     pub fn is_older_than(&self, age_s: i64, now: Instant) -> bool {
         self.saved_ms
             .is_some_and(|saved_ms| now.as_millis().saturating_sub(saved_ms) > age_s * 1000)
-    }
-
-    /// Whether a request is new; from now on it is not.
-    pub fn admit(&mut self, request: &Id) -> bool {
-        let is_new = !self.requests.contains(request);
-        if is_new {
-            self.requests.push_back(request.clone());
-        }
-        if self.requests.len() > MAX_REQUESTS {
-            self.requests.pop_front();
-        }
-        is_new
     }
 }
 

@@ -92,6 +92,13 @@ pub enum RequestAction {
     Land,
 }
 
+impl RequestAction {
+    /// Whether it puts a hold on vehicles, so that acting on it late is safer than losing it.
+    pub fn holds(self) -> bool {
+        matches!(self, Self::Pause | Self::Stop | Self::TakeOver | Self::Return | Self::Land)
+    }
+}
+
 /// A planned mission, for the mission service to take up unless one is running.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Offer {

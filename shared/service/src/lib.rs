@@ -6,6 +6,7 @@
 mod bell;
 mod boot;
 mod outbox;
+mod seen;
 mod share;
 mod stored;
 mod time;
@@ -14,6 +15,7 @@ pub use bell::Bell;
 pub use boot::{Blueprint, Boot, Random};
 use headland_protocol::{Filter, Message, Packet};
 pub use outbox::{Outbox, Save, Ticket};
+pub use seen::Seen;
 pub use share::{Share, Sharing};
 pub use stored::{StateError, Stored};
 pub use time::{Duration, Every, Instant, seconds};

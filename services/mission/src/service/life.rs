@@ -71,8 +71,8 @@ impl Life {
             Input::Message(Message::Resend(resend)) => self.resend(now, resend, out),
             Input::Message(Message::Telemetry(id, report)) => self.report(id, report, out),
             Input::Message(Message::FleetAlarm(_, alarm)) => self.alarm(alarm, out),
-            Input::Retained(Message::Request(request)) => drop(self.state.note(&request.id)),
-            Input::Retained(Message::Offer(offer)) => drop(self.state.note(&offer.id)),
+            Input::Retained(Message::Request(request)) => drop(self.state.seen.admit(&request.id)),
+            Input::Retained(Message::Offer(offer)) => drop(self.state.seen.admit(&offer.id)),
             Input::Retained(Message::Status(status)) => self.recall(status, out),
             _ => {}
         }
@@ -80,7 +80,7 @@ impl Life {
 
     fn request(&mut self, request: &Request, out: &mut Outbox) {
         let vehicle = request.vehicle.as_ref();
-        if !self.state.note(&request.id) || self.is_offered && self.told.is_none() {
+        if !self.state.seen.admit(&request.id) || self.is_offered && self.told.is_none() {
             return;
         }
         if let Some(id) = vehicle.filter(|id| !self.receipts.contains_key(id)) {

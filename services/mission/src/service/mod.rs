@@ -51,7 +51,7 @@ struct MissionService {
 
 impl MissionService {
     fn consider(&mut self, now: Instant, offer: &Offer, out: &mut Outbox) {
-        if self.life.as_mut().is_some_and(|life| !life.state.note(&offer.id)) {
+        if self.life.as_mut().is_some_and(|life| !life.state.seen.admit(&offer.id)) {
             return;
         }
         let present = self.life.as_ref().map(|life| &life.state);
@@ -85,7 +85,7 @@ fn successor(present: Option<&State>, offer: &Offer) -> Result<State, String> {
         Some(present) => present.succeeded_by(planned),
         None => State::new(planned),
     };
-    state.note(&offer.id);
+    state.seen.admit(&offer.id);
     Ok(state)
 }
 

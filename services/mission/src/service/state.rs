@@ -1,23 +1,20 @@
 //! What the mission service keeps on disk, and the rules by which its status changes.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use headland_protocol::{Id, Phase, Status, VehicleId};
-use headland_service::{StateError, Stored};
+use headland_protocol::{Phase, Status, VehicleId};
+use headland_service::{Seen, StateError, Stored};
 use serde::{Deserialize, Serialize};
 
 use crate::Planned;
-
-/// How many requests are remembered, so that a repeated one is known.
-const MAX_SEEN: usize = 4096;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct State {
     pub planned: Arc<Planned>,
     pub status: Status,
-    /// The oldest first.
-    seen: VecDeque<Id>,
+    /// Requests and offers.
+    pub seen: Seen,
 }
 
 impl Stored for State {
@@ -26,22 +23,12 @@ impl Stored for State {
 
 impl State {
     pub fn new(planned: Arc<Planned>) -> Self {
-        Self { status: Status::planned(&planned.plan), planned, seen: VecDeque::new() }
+        Self { status: Status::planned(&planned.plan), planned, seen: Seen::default() }
     }
 
     /// Another mission. What was asked of this one stays known, so that it cannot be replayed.
     pub fn succeeded_by(&self, planned: Arc<Planned>) -> Self {
         Self { seen: self.seen.clone(), ..Self::new(planned) }
-    }
-
-    /// Remembers a request or an offer, and says whether it is new.
-    pub fn note(&mut self, request: &Id) -> bool {
-        let is_new = !self.seen.contains(request);
-        if is_new {
-            self.seen.drain(..(self.seen.len() + 1).saturating_sub(MAX_SEEN));
-            self.seen.push_back(request.clone());
-        }
-        is_new
     }
 
     /// The status after an event. A mission that is over stays as it is.

@@ -1,21 +1,17 @@
 //! The notices that wait to be posted.
 
-use std::collections::VecDeque;
-
 use headland_protocol::{Id, Notification};
-use headland_service::Stored;
+use headland_service::{Seen, Stored};
 use serde::{Deserialize, Serialize};
 
 /// More than three hours at the full budget of notices.
 const MAX_WAITING: usize = 200;
 
-const MAX_SEEN: usize = 4096;
-
 #[derive(Default, Serialize, Deserialize)]
 pub struct Queue {
     waiting: Vec<Notification>,
     /// The standing safety notices that have been queued.
-    seen: VecDeque<Id>,
+    seen: Seen,
     /// How many were given up since the last delivery.
     pub skipped: u64,
 }
@@ -31,10 +27,9 @@ pub fn is_urgent(notice: &Notification) -> bool {
 impl Queue {
     /// When it is full, the oldest of the least urgent goes.
     pub fn push(&mut self, notice: Notification) {
-        self.seen.retain(|id| *id != notice.id);
+        self.seen.forget(&notice.id);
         if is_urgent(&notice) {
-            self.seen.push_back(notice.id.clone());
-            self.seen.drain(..self.seen.len().saturating_sub(MAX_SEEN));
+            self.seen.admit(&notice.id);
         }
         // Earlier news of the same condition must not arrive after this. Its end is no substitute.
         if notice.active {

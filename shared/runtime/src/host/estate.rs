@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use headland_protocol::{Handover, Id, MAX_VEHICLES, Message, RequestAction};
+use headland_protocol::{Handover, Id, MAX_VEHICLES, Message};
 use headland_service::{Duration, Input, Instant};
 
 /// A request to stand may have come after the predecessor's end, which shows sooner than this.
@@ -60,7 +60,6 @@ pub struct Backlog {
 
 impl Backlog {
     pub fn note(&mut self, now: Instant, message: &Message, retained: bool) {
-        use RequestAction::{Land, Pause, Return, Stop, TakeOver};
         match message {
             Message::Plan(_) | Message::Status(_) | Message::Route(..) => {
                 if self.mission.len() > 2 * MAX_VEHICLES {
@@ -69,9 +68,7 @@ impl Backlog {
                 }
                 self.mission.insert(message.topic().to_string(), message.clone());
             }
-            Message::Request(it)
-                if !retained && matches!(it.action, Pause | Stop | TakeOver | Return | Land) =>
-            {
+            Message::Request(it) if !retained && it.action.holds() => {
                 self.requests.push_back((now, message.clone()));
                 self.requests.drain(..self.requests.len().saturating_sub(MAX_REQUESTS));
             }

@@ -1,9 +1,11 @@
 //! Routes each input to the vehicles that it concerns.
 
+mod requests;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use headland_fleet::{AlarmBoard, Fleet, News};
-use headland_protocol::{Action, Alarm, Filter, Id, Message, Phase, Request, RequestAction, Topic};
+use headland_protocol::{Action, Alarm, Filter, Id, Message, Phase, Request};
 use headland_service::{Boot, Every, Input, Instant, Outbox, Random, Service, StateError};
 
 use crate::control::{Control, SEQ_RESERVE, Situation};
@@ -21,9 +23,6 @@ const LONG_OUTAGE_S: i64 = 300;
 
 /// While a mission runs the state is written this often, which dates an outage.
 const STAMP_EVERY_S: i64 = 30;
-
-/// How many requests to pause or stop are kept while the mission is still unknown.
-const MAX_EARLY_REQUESTS: usize = 10_000;
 
 pub(crate) struct Recovery {
     strategies: Strategies,
@@ -175,44 +174,6 @@ impl Recovery {
         self.decide(now, concerned, false, out);
     }
 
-    fn obey(&mut self, now: Instant, request: &Request, out: &mut Outbox) {
-        use RequestAction::{Creep, HandBack, Land, Pause, Resume, Return, Stop, TakeOver};
-        let Some(mission) = self.fleet.mission() else {
-            if matches!(request.action, Pause | Stop | TakeOver | Return | Land)
-                && self.early_requests.len() < MAX_EARLY_REQUESTS
-            {
-                self.early_requests.push(request.clone());
-            }
-            return;
-        };
-        let concerned = match request.vehicle.as_ref().map(|id| mission.index_of(id)) {
-            Some(Some(index)) => index..index + 1,
-            Some(None) => {
-                return out.drop_message(Topic::Request, "no such vehicle is in the mission");
-            }
-            None if request.action == Creep => {
-                return out.drop_message(Topic::Request, "creep must name a vehicle");
-            }
-            None => 0..self.controls.len(),
-        };
-        let id = Boot::new_id(&mut self.random);
-        for control in &mut self.controls[concerned.clone()] {
-            match request.action {
-                Pause => control.hold(id.clone(), Cause::OperatorPause),
-                Stop => control.hold(id.clone(), Cause::OperatorStop),
-                Return => control.hold(id.clone(), Cause::OperatorReturn),
-                Land => control.hold(id.clone(), Cause::OperatorLand),
-                TakeOver => control.hold(id.clone(), Cause::TakenOver),
-                HandBack => control.hand_back(),
-                Resume => control.resume(request.lifts.as_deref()),
-                Creep => control.allow_creep(now),
-                _ => return,
-            }
-        }
-        self.is_unsaved = true;
-        self.decide(now, concerned, false, out);
-    }
-
     fn hear(&mut self, now: Instant, message: &Message, out: &mut Outbox) {
         for change in self.board.hear(message, out) {
             self.apply(now, change.alarm(), out);
@@ -226,7 +187,7 @@ impl Recovery {
                     self.decide(now, [index], true, out);
                 }
             }
-            Message::Request(request) if self.memory.admit(&request.id) => {
+            Message::Request(request) if self.memory.requests.admit(&request.id) => {
                 self.obey(now, request, out);
             }
             Message::Health(service, health) if self.needs.hear(now, service, health) => {
