@@ -131,10 +131,24 @@ def a_lost_replica_is_no_dead_service_until_its_twin_has_gone_too(desk: Desk) ->
     shows(page, "t1", "Unknown")
 
 
+def a_page_whose_part_was_lost_on_the_way_loads_again(desk: Desk) -> None:
+    desk.up()
+    desk.expected += ["ERR_FAILED", "dynamically imported", "style sheet", "cssRules"]
+    for part in ("map/land.js", "style/panels.css"):
+        page = desk.blank_page()
+        page.route(f"**/{part}", lambda route: route.abort(), times=1)
+        page.goto(desk.url(), wait_until="commit")
+        page.wait_for_function(
+            "() => performance.getEntriesByType('navigation')[0].type == 'reload'"
+        )
+        shows(page, "t1", "Ready")
+
+
 CASES = [
     the_demo_is_watched_paused_taken_over_and_stopped,
     a_keyboard_does_it_all,
     stop_all_stays_under_the_thumb_on_a_phone,
     a_lost_connection_shows_within_two_seconds,
     a_lost_replica_is_no_dead_service_until_its_twin_has_gone_too,
+    a_page_whose_part_was_lost_on_the_way_loads_again,
 ]

@@ -96,6 +96,27 @@ fn a_robot_keeps_out_of_the_way_of_a_tractor_with_a_driver() {
 }
 
 #[test]
+fn a_vehicle_that_has_stopped_for_an_oncoming_driver_does_not_set_off_towards_them() {
+    for obeys in [Obeys::Authority, Obeys::Pause] {
+        let mut driver = obeying(Obeys::Nothing, tractor("ana", &[(0.0, 0.0), (1.0, 0.0)])).0;
+        driver.link = Link::Mqtt;
+        let mut farm = Farm::new(vec![obeying(obeys, solo().remove(0)), (driver, None)]);
+        let mut stopped_at = None;
+        for beat in 0..140 {
+            let at = position(120.0 - 0.5 * f64::from(beat), 0.0);
+            let report = Telemetry::new(250 * i64::from(beat), at, 270.0, 2.0);
+            farm.publish(Message::Telemetry("ana".parse().unwrap(), report));
+            farm.run(0.25);
+            if farm.at("t1").0 > 5.0 && !farm.is_moving("t1") {
+                stopped_at.get_or_insert(farm.at("t1").0);
+            }
+        }
+        assert!(farm.at("t1").0 - stopped_at.unwrap() < 0.1, "{obeys:?} {stopped_at:?}");
+        assert!(farm.raised("very-close").is_empty(), "{obeys:?} {stopped_at:?}");
+    }
+}
+
+#[test]
 fn a_vehicle_under_manual_control_is_an_obstacle_and_gets_no_go() {
     for manual in ["t1", "t2"] {
         let mut farm =

@@ -47,9 +47,12 @@ pub(crate) fn judge(
             "close the program that has this port, or give the link another, on this machine"
         }
         (Endpoint::UdpIn(_) | Endpoint::TcpIn(_), None) => {
-            "have the vehicle send to this port; to hear other machines, listen on 0.0.0.0"
+            "have the vehicle send to this port, with a fix; to hear other machines, listen on \
+             0.0.0.0"
         }
-        (Endpoint::Serial { .. }, Some(_)) => "plug the device in, and let this user open it",
+        (Endpoint::Serial { .. }, Some(_)) => {
+            "plug the device in, let this user open it, and write it as serial:///dev/NAME?baud=N"
+        }
         (Endpoint::Serial { .. }, None) => "switch the vehicle on, and match ?baud= to its port",
         (Endpoint::Broker(..), Some(_)) => {
             "start that broker, and check the link's address, user, password_file and ca"

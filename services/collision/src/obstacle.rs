@@ -38,10 +38,28 @@ pub(crate) fn room_m(
 
     // To stop in the way of one that will not stop is worse than to drive on and out of it.
     let coming: Vec<Outline> = sweep(other.onward_m).filter(is_in_range).collect();
-    let is_committed = gap_m(mover, braking_m, &coming) < errors_m + very_close_m / 2.0;
+    let touch_m = errors_m + very_close_m / 2.0;
+    let is_committed = gap_m(mover, braking_m, &coming) < touch_m
+        && !is_head_on(mover, other, &Vec::from_iter(sweep(other.onward_m)), touch_m);
     let short_of_its_way_m = first_closing_m(mover, ahead_m, &coming, keep_m);
 
     short_of_it_m.into_iter().chain(short_of_its_way_m.filter(|_| !is_committed)).reduce(f64::min)
+}
+
+/// Whether driving on would only bring a vehicle nearer to another, without leading out of its way.
+fn is_head_on(mover: &Presence, other: &Presence, way: &[Outline], touch_m: f64) -> bool {
+    let apart_m = |ahead_m| distance_m(mover.pose_after(ahead_m).at, other.pose.at);
+    let touches = |ahead_m, ground: &Outline| {
+        mover.outlines_after(ahead_m).any(|ours| ours.is_within(ground, touch_m))
+    };
+    // Enough to cross its way at 30 degrees.
+    let crossing_m = 4.0 * (mover.footprint.reach_m() + other.footprint.reach_m() + touch_m);
+    let short_of_it =
+        steps(crossing_m).take_while(|&m| !other.outlines().any(|it| touches(m, &it)));
+    let way = || way.iter().copied().chain(other.outlines());
+    let is_in_its_way = |m: &f64| way().any(|it| touches(*m, &it));
+    apart_m(STEP_M) < apart_m(0.0)
+        && short_of_it.skip_while(|m| !is_in_its_way(m)).all(|m| is_in_its_way(&m))
 }
 
 /// The last step before one that is both within `keep_m` of some ground and nearer than now.

@@ -121,7 +121,9 @@ fn traffic_text(wait: &Wait) -> String {
     let other = wait.other.as_ref().map_or("another vehicle", |id| id.as_str());
     match (wait.cause, &wait.other) {
         (WaitCause::NoOrder, None) => "waiting for the order of passage to be settled".into(),
-        (WaitCause::NoOrder, Some(_)) => format!("waiting until {other} is known to stand still"),
+        (WaitCause::NoOrder, Some(_)) => {
+            format!("waiting until {other} is heard, and known to stand still")
+        }
         (WaitCause::RightOfWay, _) => format!("giving way to {other}"),
         (WaitCause::Blocked, _) => format!("blocked for good by {other}"),
         (WaitCause::Obstacle, _) => format!("{other} is in its way"),

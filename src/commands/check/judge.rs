@@ -77,7 +77,8 @@ fn reports(case: &Case<'_>) -> Finding {
             (Some(report), _) => trouble(
                 Fail,
                 format!("it reports {}, over 1,000 km from the field", report.position()),
-                "check its receiver, and that latitude and longitude are not exchanged",
+                "check its receiver or its link's ?origin=, and that latitude and longitude are not \
+                 exchanged",
             ),
             (_, Link::Sim) => {
                 trouble(Pending, "nothing simulates it".into(), "run `headland service simulator`")
@@ -101,7 +102,7 @@ fn reports(case: &Case<'_>) -> Finding {
         let text = "its clock or its position jumps from one report to the next".into();
         trouble(Pending, text, "have time_ms count milliseconds, on a monotonic clock")
     } else if member.vehicle.link == Link::Sim {
-        pass("link", "simulated")
+        pass("link", "simulated; a real vehicle needs a link")
     } else {
         pass("link", format!("a report every {:.2} s", member.period_s()))
     }

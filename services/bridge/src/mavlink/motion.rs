@@ -10,6 +10,9 @@ const LATE_MS: i64 = 3000;
 /// A fix that has not been confirmed for so long is taken to be lost.
 const GNSS_STALE_MS: i64 = 10_000;
 
+/// When a link comes back, a position may come before the fix that goes with it.
+const GNSS_GRACE_MS: i64 = 2000;
+
 /// Slower than this, the course says nothing of the heading.
 const COURSE_MPS: f64 = 0.3;
 
@@ -51,6 +54,12 @@ impl Motion {
         let mut has_rebooted = false;
         if let Some((boot_ms, heard_ms)) = self.last {
             let (step_ms, gap_ms) = (position.boot_ms - boot_ms, now_ms - heard_ms);
+            if let Some((_, at_ms)) =
+                self.gnss.as_mut().filter(|it| heard_ms - it.1 <= GNSS_STALE_MS)
+                && gap_ms > GNSS_GRACE_MS
+            {
+                *at_ms = (*at_ms).max(now_ms - GNSS_STALE_MS + GNSS_GRACE_MS);
+            }
             // After a long silence, its new life may be older than the last one was.
             let is_born_since = position.boot_ms <= gap_ms + 1000 && step_ms < gap_ms - 2000;
             match step_ms {

@@ -12,8 +12,10 @@ use super::said::Said;
 /// taken for absent once in 60,000 readings.
 const TRIES: u32 = 16;
 
-/// They are read again after so long, in case somebody has changed one.
+/// They are read again after so long, in case somebody has changed one. Until it sets off, that is
+/// within the time that a check takes.
 const REREAD_S: f64 = 60.0;
+const REREAD_BEFORE_START_S: f64 = 2.0;
 
 /// The same setting, before and since ArduPilot 4.7.
 pub const GCS_IDS: [&str; 2] = ["SYSID_MYGCS", "MAV_GCS_SYSID"];
@@ -60,8 +62,15 @@ impl Parameters {
         self.unanswered.retain(|&it| it != name && !(is_gcs_id(it) && is_gcs_id(name)));
     }
 
-    pub fn act(&mut self, now: Instant, firmware: Firmware, say: &mut Vec<Said>) {
-        self.reading.take_if(|reading| reading.age_s(now) > REREAD_S);
+    pub fn act(
+        &mut self,
+        now: Instant,
+        firmware: Firmware,
+        has_set_off: bool,
+        say: &mut Vec<Said>,
+    ) {
+        let period_s = if has_set_off { REREAD_S } else { REREAD_BEFORE_START_S };
+        self.reading.take_if(|it| self.unanswered.is_empty() && it.age_s(now) > period_s);
         let reading = self.reading.get_or_insert_with(|| {
             self.unanswered = names(firmware);
             Retry::new(now)

@@ -57,6 +57,14 @@ fn each_setting_that_would_let_it_run_on_is_named_with_its_right_value() {
 }
 
 #[test]
+fn a_failsafe_that_is_switched_off_before_the_start_shows_within_the_time_of_a_check() {
+    let mut bench = checked(Kind::Rover, |_| {});
+    bench.it().parameters.insert("FS_GCS_ENABLE", 0.0);
+    bench.run(3.5);
+    assert_eq!(bench.finding("failsafe").0, Fail);
+}
+
+#[test]
 fn a_failsafe_that_cannot_be_read_fails_and_is_an_alarm_in_a_mission() {
     let mut bench = checked(Kind::Px4Rover, |bench| bench.it().parameters.clear());
     assert!(bench.finding("failsafe").1.starts_with("NAV_DLL_ACT cannot be read"));

@@ -188,6 +188,20 @@ fn a_link_that_drops_either_way_stops_the_vehicle_and_one_that_returns_lets_it_g
 }
 
 #[test]
+fn a_link_that_was_long_away_does_not_bring_word_of_a_lost_fix() {
+    for tenths in 0..10 {
+        let mut bench = under_way(Kind::Rover);
+        bench.loss = (1.0, 1.0);
+        bench.run(15.0 + f64::from(tenths) / 10.0);
+        bench.loss = (0.0, 0.0);
+        for _ in 0..100 {
+            bench.step();
+            assert_ne!(bench.report().fix, Some(headland_protocol::Fix::None));
+        }
+    }
+}
+
+#[test]
 fn a_pilot_who_takes_over_a_vehicle_that_cannot_be_heard_keeps_it() {
     let mut bench = under_way(Kind::Rover);
     bench.loss = (0.0, 1.0);

@@ -15,6 +15,7 @@ macro_rules! files {
 const FILES: &[(&str, &str)] = files![
     "api.js",
     "banner.js",
+    "boot.js",
     "button.js",
     "choices.js",
     "detail.js",

@@ -156,7 +156,7 @@ impl Autopilot {
         }
         if let Some(bearing) = self.bearing().filter(|_| is_commanded) {
             if self.is_heard(now) {
-                self.parameters.act(now, bearing.firmware, &mut self.say);
+                self.parameters.act(now, bearing.firmware, self.journey.has_set_off, &mut self.say);
             }
             self.steer(now, bearing, is_leased, cx);
         }
