@@ -113,6 +113,18 @@ def a_lost_connection_shows_within_two_seconds(desk: Desk) -> None:
     expect(page.locator("#map-caption")).to_be_hidden()
 
 
+def a_stop_that_was_pressed_out_of_reach_is_sent_when_the_station_is_back(desk: Desk) -> None:
+    desk.up("--start")
+    desk.expected.append("ERR_INTERNET_DISCONNECTED")
+    page = desk.page(PHONE)
+    shows(page, "t1", "Moving")
+    page.context.set_offline(True)
+    press(page, "Stop all")
+    expect(page.locator("#receipts")).to_contain_text("This page keeps trying")
+    page.context.set_offline(False)
+    shows(page, "t1", "Stopped")
+
+
 def a_lost_replica_is_no_dead_service_until_its_twin_has_gone_too(desk: Desk) -> None:
     desk.up("--start", "--without", "recovery")
     page = desk.page()
@@ -149,6 +161,7 @@ CASES = [
     a_keyboard_does_it_all,
     stop_all_stays_under_the_thumb_on_a_phone,
     a_lost_connection_shows_within_two_seconds,
+    a_stop_that_was_pressed_out_of_reach_is_sent_when_the_station_is_back,
     a_lost_replica_is_no_dead_service_until_its_twin_has_gone_too,
     a_page_whose_part_was_lost_on_the_way_loads_again,
 ]

@@ -26,7 +26,8 @@ pub fn choose(path: &Path, store: &Store, fresh: bool) -> Result<Choice> {
             Ok(carry_on(&previous, store))
         }
         Some(previous) => bail!(
-            "{}; give --fresh to drop it, or another --data",
+            "{}; give its file to carry on (those of the console are in the data folder's \
+             missions), --fresh to drop it, or another --data",
             describe(&previous, &mission, store)
         ),
     }

@@ -1,6 +1,7 @@
 //! `headland report`
 
 use std::fs;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -19,7 +20,7 @@ pub struct Report {
     /// The file to write: .html, .csv or .geojson; may be repeated
     #[arg(long, value_name = "FILE", required = true)]
     out: Vec<PathBuf>,
-    /// The mission's id, or its beginning, where there are several [default: the newest]
+    /// The mission's name, id, or id's beginning, where there are several [default: the newest]
     #[arg(long, value_name = "ID")]
     mission: Option<String>,
 }
@@ -55,7 +56,9 @@ impl Report {
         let listed = missions.iter().map(|it| printable(&format!("{} ({})", it.id, it.name)));
         let listed = Vec::from_iter(listed).join(", ");
         if let Some(wanted) = &self.mission {
-            missions.retain(|mission| mission.id.as_str().starts_with(wanted));
+            missions.retain(|mission| {
+                mission.id.as_str().starts_with(wanted) || mission.name == *wanted
+            });
             let path = self.recording.display();
             ensure!(missions.len() == 1, "{path}: --mission must name one of {listed}");
         } else if missions.len() > 1 {
@@ -70,6 +73,18 @@ fn format(out: &Path) -> Result<Format> {
     let is_recording = out.is_file() && headland_recording::read(out).is_ok();
     ensure!(!is_recording, "{path} is a recording, and is never overwritten");
     let extension = out.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let opening = match extension.as_str() {
+        "csv" => "\u{feff}mission,record,",
+        "geojson" | "json" => r#"{"type":"FeatureCollection","version":"#,
+        _ => "",
+    };
+    // Fields and routes come in these formats too.
+    let mut held = Vec::new();
+    let _ = fs::File::open(out).and_then(|it| it.take(opening.len() as u64).read_to_end(&mut held));
+    ensure!(
+        held.is_empty() || held == opening.as_bytes(),
+        "{path} holds something other than a report; choose another name, or remove it"
+    );
     Ok(match extension.as_str() {
         "" | "html" | "htm" => headland_report::Report::html,
         "csv" => headland_report::Report::csv,

@@ -6,6 +6,16 @@ use headland_recovery::Strategies;
 use crate::farm::*;
 
 #[test]
+fn a_vehicle_whose_tank_was_refilled_waits_for_resume() {
+    let empty = Mishap::OnBoard { code: "main-tank-critical".into() };
+    let mut farm = Farm::with_faults(solo(), vec![fault("t1", 4.0, Some(12.0), empty)]);
+    farm.run(10.0);
+    assert!(farm.stands_for("t1", 60.0));
+    farm.ask(RequestAction::Resume, None);
+    farm.completes();
+}
+
+#[test]
 fn a_clean_run_on_a_planned_field_raises_no_fault_alarm() {
     let mut planned = demo("spray");
     planned.script.faults.clear();
@@ -51,6 +61,9 @@ fn every_on_board_alarm_reaches_the_base_and_clears() {
         implement.kind = known.implement.unwrap_or(implement.kind);
         let mishap = Mishap::OnBoard { code: known.code.into() };
         let mut farm = Farm::with_faults(fleet, vec![fault("t1", 8.0, Some(4.0), mishap)]);
+        // Those that need a person at the machine are latched.
+        farm.run(17.0);
+        farm.ask(RequestAction::Resume, None);
         farm.completes();
         let (raised_s, alarm) = farm.raised(known.code)[0];
         assert!(*raised_s < farm.began_s() + 11.0 && alarm.severity == known.severity, "{known:?}");

@@ -211,3 +211,18 @@ fn a_folder_of_simulations_means_the_newest_and_bad_input_is_refused_by_name() {
         assert!(said.contains(cause), "{line}: {said}");
     }
 }
+
+#[test]
+fn a_report_replaces_an_earlier_report_and_never_a_field_or_a_route() {
+    let shed = Shed::new().with_lane();
+    shed.write("field.csv", "lat,lon\n");
+    shed.run("simulate lane.toml --out log", 0);
+    for _ in 0..2 {
+        shed.run("report log/mission.mcap --mission Lane --out r.csv --out r.geojson", 0);
+    }
+    for name in ["t1.geojson", "field.csv"] {
+        let before = shed.read(name);
+        let said = shed.run(&format!("report log/mission.mcap --out {name}"), 2).stderr;
+        assert!(said.contains("other than a report") && shed.read(name) == before, "{said}");
+    }
+}

@@ -3,6 +3,9 @@
 /** Tells of an answer that asks for a login, with the event `login`. */
 export const station = new EventTarget();
 
+/** The station may be there again later, unlike one that has refused. */
+export class Unanswered extends Error {}
+
 /**
  * @param {string} path
  * @param {RequestInit} options
@@ -20,7 +23,7 @@ async function call(path, options, patience_s, read = response => response.json(
       return { status, body: await (status === 200 ? read(response) : response.text()) };
     };
     const { status, body } = await exchange().catch(() => {
-      throw new Error('The station does not answer.');
+      throw new Unanswered('The station does not answer.');
     });
     if (status === 401) station.dispatchEvent(new Event('login'));
     if (status !== 200) throw new Error(String(body) || `The station answered ${status}.`);

@@ -44,7 +44,9 @@ export class Player {
     set(part('player'), 'hidden', false);
     this.seek(0);
     this.changed();
-    part('play').focus();
+    part('play').focus({ preventScroll: true });
+    // On a phone, what says that this is not live is at the top.
+    scrollTo(0, 0);
   }
 
   close() {

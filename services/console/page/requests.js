@@ -1,6 +1,6 @@
 // Sends the operator's requests, and says what has come of each.
 
-import { post, textOf } from './api.js';
+import { post, sleep, textOf, Unanswered } from './api.js';
 import { lines, list, make, makeIcon, part, set, write } from './dom.js';
 import { capital, duration, listed } from './words.js';
 
@@ -8,6 +8,7 @@ import { capital, duration, listed } from './words.js';
 /** @typedef {{id: string, text: string, icon: string, tone: import('./types.js').Tone}} Receipt */
 
 const PATIENCE_S = 4;
+const RETRY_S = 0.5;
 
 /** How long a receipt stays in view once there is nothing more to wait for. */
 const GOOD_MS = 5000;
@@ -54,14 +55,20 @@ export async function ask(request) {
     until_ms: Infinity,
   };
   unsent = [entry, ...unsent];
-  try {
-    await post('request', { ...request, ticket }, PATIENCE_S);
-    entry.until_ms = 0;
-  } catch (error) {
-    const remedy = request.action === 'stop' ? ' Stop the vehicles by other means.' : '';
-    const text = `${name} was not confirmed. ${textOf(error)}${remedy}`;
-    entry.receipt = { id, text, icon: 'critical', tone: 'critical' };
-    entry.until_ms = performance.now() + BAD_MS;
+  while (entry.until_ms === Infinity) {
+    try {
+      await post('request', { ...request, ticket }, PATIENCE_S);
+      entry.until_ms = 0;
+    } catch (error) {
+      // A halt that comes late is safer than one that is lost.
+      const isKept = error instanceof Unanswered && ['stop', 'pause'].includes(request.action);
+      const remedy = request.action === 'stop' ? ' Stop the vehicles by other means.' : '';
+      const text = `${name} was not confirmed. ${textOf(error)}${remedy}`;
+      const again = isKept ? ' This page keeps trying.' : '';
+      entry.receipt = { id, text: text + again, icon: 'critical', tone: 'critical' };
+      if (isKept) await sleep(RETRY_S);
+      else entry.until_ms = performance.now() + BAD_MS;
+    }
   }
 }
 

@@ -64,6 +64,7 @@ export function standings({ scene, frame }) {
 function standing(vehicle, unit, phase, notice) {
   const { report, state, wait } = unit;
   const names = [vehicle.id, ...(wait && wait.other ? [wait.other] : [])];
+  if (notice) names.push(...notice.vehicles);
   const texts = [
     ...(state === 'finished' ? [] : unit.holds.map(hold => hold.text)),
     ...(notice ? [notice.text] : []),

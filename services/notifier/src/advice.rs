@@ -122,7 +122,7 @@ fn about_the_tractor(code: &str) -> Option<&'static str> {
 fn about_the_implement(code: &str) -> Option<&'static str> {
     Some(match code {
         "main-tank-critical" | "dis-tank-critical" | "tank-level-critical" => {
-            "Stop it, refill the tank, then resume."
+            "See that it is stopped, refill the tank, then resume."
         }
         "main-flow-unadjustable" | "set-main-flow-failure" => {
             "The dose may be wrong. Pause it, and check the main pump, filter and regulator."

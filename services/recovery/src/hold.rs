@@ -111,7 +111,8 @@ impl<'a> Reason<'a> {
             Self::NoClearance => "its newest report has not been cleared for traffic".into(),
             Self::Traffic(wait) => traffic_text(wait),
             Self::Countdown(left_s, code) => {
-                format!("resuming in {:.0} s, after {code}", left_s.ceil())
+                let cause = if code == code::COLLISION { "a risk of collision" } else { code };
+                format!("resuming in {:.0} s, after {cause}", left_s.ceil())
             }
         }
     }

@@ -102,7 +102,7 @@ export class Composer {
     this.isBusy = false;
     this.show();
     this.changed();
-    part('brief').scrollIntoView({ block: 'end' });
+    if (!this.player.open) part('brief').scrollIntoView({ block: 'end' });
   }
 
   async plan() {

@@ -62,7 +62,7 @@ impl Folder {
         let copy = tempfile::tempdir().or_else(in_spare);
         let copy = copy.map_err(|cause| format!("No temporary folder: {cause}"))?;
         let prefix = format!("{}{MAIN_SEPARATOR}", copy.path().display());
-        let tidy = |text: &str| text.replace(&prefix, "");
+        let tidy = |text: &str| without_mission_file(&text.replace(&prefix, "")).to_owned();
         self.write(copy.path()).map_err(|cause| tidy(&cause))?;
         work(copy.path(), &tidy).map_err(|cause| tidy(&cause))
     }
@@ -119,6 +119,12 @@ fn common_folder(subfolder: &str, uploads: &[Upload]) -> String {
         Some(top) => format!("{subfolder}/{top}"),
         None => subfolder.into(),
     }
+}
+
+/// Whoever has filled in the form has never seen that file.
+fn without_mission_file(text: &str) -> &str {
+    let rest = text.strip_prefix(Folder::MISSION).and_then(|rest| rest.split_once(": "));
+    rest.map_or(text, |(_line, cause)| cause)
 }
 
 fn slug(name: &str) -> String {
