@@ -16,6 +16,10 @@ from paho.mqtt.reasoncodes import ReasonCode
 Payload = dict[str, Any]
 
 
+def say(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
 def arguments(about: str | None) -> argparse.ArgumentParser:
     """The flags that say where the broker is, and how to get in."""
     parser = argparse.ArgumentParser(description=about)
@@ -36,6 +40,8 @@ class Bus:
         self.inbox: queue.Queue[MQTTMessage] = queue.Queue()
         self.client = Client(CallbackAPIVersion.VERSION2)
         self.client.on_connect = lambda _client, _data, _flags, code, _more: self.greet(code)
+        self.client.on_disconnect = lambda *_: say("no connection; is it mqtt:// or mqtts://?")
+        self.client.on_subscribe = lambda _client, _data, _id, codes, _more: self.confirm(codes)
         self.client.on_message = lambda _client, _data, message: self.inbox.put(message)
         if will:
             self.client.will_set(self.prefix + will, cbor2.dumps({"up": False}), 1, retain=True)
@@ -58,9 +64,14 @@ class Bus:
     def greet(self, code: ReasonCode) -> None:
         """The broker forgets subscriptions with each connection."""
         if code.is_failure:
-            print(f"the broker refuses us: {code}; see --credentials", file=sys.stderr)
+            say(f"the broker refuses us: {code}; see --credentials")
         else:
             self.client.subscribe([(self.prefix + each, 1) for each in self.filters])
+
+    def confirm(self, codes: Sequence[ReasonCode]) -> None:
+        for topic, code in zip(self.filters, codes, strict=True):
+            verdict = "this user may not read" if code.is_failure else "listening to"
+            say(f"{verdict} {self.prefix}{topic}")
 
     def publish(self, topic: str, payload: Payload, qos: int = 0, retain: bool = False) -> None:
         """Says nothing while disconnected: it would be out of date when it arrived."""

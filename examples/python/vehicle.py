@@ -4,7 +4,7 @@ import bisect
 import math
 import time
 
-from bus import Bus, Payload, arguments
+from bus import Bus, Payload, arguments, say
 
 PERIOD_S = 0.25
 BRAKE_MPS2 = 1.0  # as in the mission file
@@ -26,6 +26,7 @@ class Vehicle:
         """The same route may come again; a new one begins where the vehicle stands."""
         if self.route is None or route["id"] != self.route["id"]:
             self.route, self.along_m = route, 0.0
+            say(f"took a route of {route['points'][-1]['along_m']:.0f} m")
 
     def take_command(self, command: Payload) -> None:
         """Every `pause` and `stop` counts, but only a `go` that is newer than all before it."""
@@ -94,6 +95,7 @@ def main() -> None:
     parser.add_argument("id", help="as in the mission file")
     flags = parser.parse_args()
     bus = Bus(flags, [f"vehicle/{flags.id}/route", f"vehicle/{flags.id}/command"])
+    say(f"silent until a mission has a route for {flags.id}")
     vehicle, last_s = Vehicle(), time.monotonic()
     while True:
         for topic, payload in bus.receive(wait_s=last_s + PERIOD_S - time.monotonic()):

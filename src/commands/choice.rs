@@ -14,6 +14,8 @@ pub struct Choice {
     pub planned: Planned,
     /// Whether it is the mission that the store holds.
     pub carries_on: bool,
+    /// Whether it may start with nobody asking.
+    pub starts_itself: bool,
 }
 
 /// Carries on with the file's mission where that is stored unfinished, and refuses to drop another.
@@ -35,8 +37,22 @@ pub fn choose(path: &Path, store: &Store, fresh: bool) -> Result<Choice> {
 
 /// For a process that is restarted with nobody looking: a reboot must neither run a finished
 /// mission again nor drop one that was made in the console. Only a changed file begins anew.
+///
+/// A mission of simulated vehicles starts itself, unless the station has ever had real ones: they
+/// may be listening under the same ids.
 pub fn choose_unattended(path: &Path, store: &Store) -> Result<Choice> {
-    let (mission, previous) = match (load(path), previous(store)?) {
+    let previous = previous(store)?;
+    let was_real = previous.as_ref().is_some_and(|it| !is_simulated(it.planned()));
+    let marker = store.path(&ServiceId::only("mission")).with_extension("real");
+    let choice = keep_or_replace(path, previous, store)?;
+    if was_real || !is_simulated(&choice.planned) {
+        fs::write(&marker, "").with_context(|| marker.display().to_string())?;
+    }
+    Ok(Choice { starts_itself: !marker.exists(), ..choice })
+}
+
+fn keep_or_replace(path: &Path, previous: Option<Previous>, store: &Store) -> Result<Choice> {
+    let (mission, previous) = match (load(path), previous) {
         (Ok(mission), previous) => (mission, previous),
         (Err(cause), Some(previous)) if is_in_the_field(&previous) => {
             note(format_args!("warning: {cause:#}"));
@@ -52,14 +68,17 @@ pub fn choose_unattended(path: &Path, store: &Store) -> Result<Choice> {
             carry_on(&previous, store)
         }
         Some(previous) if is_in_the_field(&previous) => {
-            let holds = describe(&previous, &mission, store);
-            note(format_args!(
-                "warning: {holds}; finish or abort it, and start this service again"
-            ));
-            return Ok(carry_on(&previous, store));
+            return Ok(keep(&previous, &mission, store));
         }
-        _ => {
+        previous => {
             let choice = anew(&mission)?;
+            // Most likely the demo, because nobody has named the file this time.
+            if let Some(real) =
+                previous.filter(|it| !it.phase().is_over() && !is_simulated(it.planned()))
+                && is_simulated(&choice.planned)
+            {
+                return Ok(keep(&real, &mission, store));
+            }
             // First, lest a crash leave the marker beside the mission that is being dropped.
             store.forget(&ServiceId::only("mission"))?;
             choice
@@ -69,8 +88,14 @@ pub fn choose_unattended(path: &Path, store: &Store) -> Result<Choice> {
     Ok(choice)
 }
 
+fn keep(previous: &Previous, mission: &Mission, store: &Store) -> Choice {
+    let holds = describe(previous, mission, store);
+    note(format_args!("warning: {holds}; finish or abort it, and start this service again"));
+    carry_on(previous, store)
+}
+
 /// Whether no real vehicle takes part.
-pub fn is_simulated(planned: &Planned) -> bool {
+fn is_simulated(planned: &Planned) -> bool {
     planned.plan.vehicles.iter().all(|vehicle| vehicle.link == Link::Sim)
 }
 
@@ -84,16 +109,23 @@ pub fn previous(store: &Store) -> Result<Option<Previous>> {
 }
 
 fn anew(mission: &Mission) -> Result<Choice> {
-    Ok(Choice { planned: plan(mission, clock::entropy())?, carries_on: false })
+    Ok(Choice {
+        planned: plan(mission, clock::entropy())?,
+        carries_on: false,
+        starts_itself: false,
+    })
 }
 
 fn carry_on(previous: &Previous, store: &Store) -> Choice {
     let moves = match previous.phase() {
-        Phase::Running => ". It is running: vehicles that nothing holds will drive on",
+        Phase::Running => {
+            ". It is running: vehicles that nothing holds will drive on, unless the station \
+                           was away for over five minutes"
+        }
         _ => "",
     };
     note(format_args!("Carrying on from {}{moves}", file(store)));
-    Choice { planned: previous.planned().clone(), carries_on: true }
+    Choice { planned: previous.planned().clone(), carries_on: true, starts_itself: false }
 }
 
 fn describe(previous: &Previous, mission: &Mission, store: &Store) -> String {

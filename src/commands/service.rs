@@ -53,7 +53,7 @@ struct MissionFlags {
     #[arg(long)]
     start: bool,
     /// For a service that is restarted automatically: keep the stored mission, even a finished
-    /// one, until the file changes; and start only a mission whose vehicles are all simulated
+    /// one, until the file changes; and start it only on a station that has never had a real vehicle
     #[arg(long, requires = "file", conflicts_with = "fresh")]
     unattended: bool,
     /// In a container: where the folder that holds the mission file is mounted
@@ -69,10 +69,6 @@ impl MissionFlags {
             true => choice::choose_unattended(&path, store).map(Some),
             false => choice::choose(&path, store, fresh).map(Some),
         }
-    }
-
-    fn starts(&self, choice: &Choice) -> bool {
-        self.start || self.unattended && choice::is_simulated(&choice.planned)
     }
 }
 
@@ -121,7 +117,7 @@ impl Service {
         );
         let tables = Tables::load(settings.configs.as_deref())?;
         let station = Station {
-            start: chosen.as_ref().map_or(self.mission.start, |it| self.mission.starts(it)),
+            start: self.mission.start || chosen.as_ref().is_some_and(|it| it.starts_itself),
             parting: Parting::Pause,
             recording: Some(edges::logger::destination(settings)?),
             ..Station::new(settings.site.clone(), tables, chosen.map(|it| it.planned))

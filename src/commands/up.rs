@@ -68,7 +68,7 @@ impl Up {
         }
         let tables = Tables::load(settings.configs.as_deref())?;
         let store = Store::new(&settings.data);
-        let Choice { planned, carries_on } = choose(&self.mission, &store, self.fresh)?;
+        let Choice { planned, carries_on, .. } = choose(&self.mission, &store, self.fresh)?;
         planned.check_simulable(false)?;
         let station = Station {
             start: self.start,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::process::Shed;
+use crate::process::{Process, Shed};
 
 const COMPOSE: &str = include_str!("../../docker-compose.yml");
 
@@ -45,4 +45,37 @@ fn an_unattended_restart_keeps_the_mission_until_its_file_changes() {
 
     shed.write("lane.toml", &(shed.read("lane.toml") + "work_speed_kmh = 4\n"));
     assert_ne!(run("planned").1, first);
+}
+
+#[test]
+fn a_simulated_mission_neither_displaces_a_real_one_nor_starts_itself_after_it() {
+    let shed = Shed::new().with_lane();
+    let real = shed.read("lane.toml").replace("'sim'", "'mqtt'").replace("Lane", "Real");
+    shed.write("real.toml", &real);
+    let alone = shed.start("broker --listen 127.0.0.1:0");
+    let broker = alone.broker();
+    let _simulator = shed.start(&format!("service simulator --broker {broker}"));
+    let run = |file: &str, data: &str| {
+        let flags = format!("--mission {file} --unattended --data {data} --broker {broker}");
+        let service = shed.start(&format!("service mission {flags}"));
+        service.line_with(&["is running against"]);
+        (service, shed.start(&format!("watch --broker {broker}")))
+    };
+    let status = |(_, watch): &(_, Process)| watch.line_with(&["mission/status", ":false"]);
+
+    let first = run("real.toml", "farm");
+    shed.wait_for("farm/state/mission.json", "Real");
+    drop(first);
+    let kept = run("lane.toml", "farm");
+    assert!(status(&kept).contains("Real"));
+    let _abort = shed.start(&format!("send abort --broker {broker}"));
+    shed.wait_for("farm/state/mission.json", "aborted");
+    drop(kept);
+
+    for (data, phase) in [("farm", "planned"), ("new", "running")] {
+        let next = run("lane.toml", data);
+        next.1.line_with(&["mission/status", "Lane", phase, ":false"]);
+        (0..12).for_each(|_| drop(next.1.line_with(&["t1/telemetry"])));
+        assert!(status(&next).contains(phase), "{data}");
+    }
 }
