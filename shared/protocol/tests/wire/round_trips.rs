@@ -71,11 +71,13 @@ fn an_integer_is_taken_wherever_a_float_is_expected() {
 
 #[test]
 fn unknown_keys_are_ignored_at_every_depth() {
-    let is_ages =
-        |map: &std::collections::BTreeMap<_, _>| map.contains_key(&Value::Text("gnss".into()));
+    // The keys of `ages_ms` and of an offer's `routes` are data.
+    let is_table = |map: &std::collections::BTreeMap<_, _>| {
+        ["gnss", "t1"].iter().any(|key| map.contains_key(&Value::Text(key.to_string())))
+    };
     for message in samples::all() {
         let read = edited(&message, |value| match value {
-            Value::Map(map) if !is_ages(map) => {
+            Value::Map(map) if !is_table(map) => {
                 let odd = vec![Value::Null, Value::Float(f64::NAN), Value::Bytes(vec![0xff])];
                 map.insert(Value::Text("added_later".into()), Value::Array(odd));
             }

@@ -42,6 +42,7 @@ pub fn all() -> Vec<Message> {
     };
     let others = vec![
         Message::Request(request),
+        Message::Health(ServiceId::part("supervisor", "speed"), health.clone()),
         Message::Health(ServiceId::part("supervisor", "speed").numbered(2), health),
         Message::Handover(ServiceId::only("recovery"), handover),
         Message::Readiness(t1(), Readiness { findings, garbage: 4 }),

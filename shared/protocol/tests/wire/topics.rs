@@ -5,7 +5,7 @@ use headland_protocol::{Packet, Site, Topic};
 use crate::samples;
 
 /// Each with its QoS, and whether it is retained.
-const TOPICS: [(&str, u8, bool); 17] = [
+const TOPICS: [(&str, u8, bool); 22] = [
     ("mission/status", 1, true),
     ("mission/plan", 1, true),
     ("mission/resend", 1, false),
@@ -21,8 +21,13 @@ const TOPICS: [(&str, u8, bool); 17] = [
     ("alarm/unit/t1", 1, false),
     ("alarm/fleet/collision/t1", 1, false),
     ("notification", 1, false),
+    ("operator/board", 1, true),
     ("operator/request", 1, false),
     ("service/supervisor/speed/health", 1, true),
+    ("service/supervisor/speed.2/health", 1, true),
+    ("service/recovery/main/handover", 1, true),
+    ("vehicle/t1/readiness", 0, false),
+    ("operator/offer", 1, false),
 ];
 
 fn matches(filter: &str, topic: &str) -> bool {
