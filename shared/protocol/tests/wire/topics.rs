@@ -61,7 +61,9 @@ fn a_topics_filter_matches_it_and_no_other_kind() {
     for (name, ..) in TOPICS {
         let filter = Topic::parse(name).unwrap().filter().to_string();
         let matched = TOPICS.iter().map(|it| it.0).filter(|other| matches(&filter, other));
-        assert_eq!(matched.collect::<Vec<_>>(), [name]);
+        let kind = |name: &str| name.replace("speed.2", "speed");
+        let alike = TOPICS.iter().map(|it| it.0).filter(|other| kind(other) == kind(name));
+        assert_eq!(Vec::from_iter(matched), Vec::from_iter(alike));
     }
 }
 

@@ -1,6 +1,6 @@
 //! Crashes, partitions and bad disks in virtual time.
 
-use headland_protocol::{Filter, Message, ServiceId, Site};
+use headland_protocol::{Filter, Health, Message, ServiceId, Site};
 use headland_runtime::World;
 use headland_service::{Blueprint, Duration, Instant, Random, Stored};
 use rand::{RngExt, SeedableRng};
@@ -61,7 +61,8 @@ fn a_clean_shutdown_carries_out_the_last_words_and_says_down_once() {
     world.publish(note("prepare"));
     run(&mut world, 10);
     world.shutdown(&id());
-    assert_eq!(run(&mut world, 3000), [note("last words"), health(false)]);
+    let stopped = Message::Health(id(), Health { stopped: true, ..Health::default() });
+    assert_eq!(run(&mut world, 3000), [note("last words"), stopped]);
     assert_eq!(recall(&mut world), "last words");
 }
 
