@@ -198,19 +198,28 @@ class Station:
         (self.folder / "t1.geojson").write_text(ROUTE)
         with self.mosquitto("bus") as port, ExitStack() as processes:
             observer = Peer(self.clients / "observer", port).listen(FARM + "mission/status")
-            for name in [*SERVICES, "mission"]:
-                login = f"HEADLAND_CREDENTIALS={self.clients / name}"
+            names = [*SERVICES, "bridge", "console", "webhook", "mission"]
+            hearts = Peer(self.clients / "observer", port).listen(FARM + "service/+/+/health")
+            for name in names:
+                # The console checks its visitors against the station's users.
+                folder = self.set if name == "console" else self.clients / name
+                login = f"HEADLAND_CREDENTIALS={folder}"
                 command = ["env", login, self.headland, "service", name]
                 command += ["--broker", f"mqtts://127.0.0.1:{port}", "--data", self.folder / name]
+                if name == "console":
+                    command += ["--console", "127.0.0.1:0"]
                 if name == "mission":
                     command += ["--mission", self.folder / "lane.toml", "--start"]
                 processes.enter_context(running(self.folder / f"{name}.log", *command))
             phase, deadline = "", time.monotonic() + PATIENCE_S
             while phase != "completed" and time.monotonic() < deadline:
                 phase = cbor2.loads(observer.heard.get(timeout=PATIENCE_S).payload)["phase"]
+            silent = set(names)
+            while silent and time.monotonic() < deadline:
+                silent.discard(hearts.heard.get(timeout=PATIENCE_S).topic.split("/")[-3])
         log = (self.folder / "bus.log").read_text().splitlines()
         denied = [line for line in log if "Denied" in line]
-        return differ("the phase", phase, "completed") + denied[:5]
+        return differ("the phase", phase, "completed") + differ("silent", silent, set()) + denied
 
 
 def main(station: Station) -> None:
