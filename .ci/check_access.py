@@ -20,11 +20,10 @@ from pathlib import Path
 import cbor2
 import paho.mqtt.client as mqtt
 from judging import conclude
+from live_station import PATIENCE_S, ROOT, free_port
 from paho.mqtt.enums import CallbackAPIVersion
 from processes import running, wait_for
 
-FARM = "headland/v1/farm/"
-PATIENCE_S = 120
 SERVICES = ["logger", "collision", "supervisor", "aggregator", "recovery", "notifier", "simulator"]
 USERS = ["t1", "pair", "operator", "observer", "north.operator", "mission", *SERVICES]
 WRITERS = {
@@ -65,7 +64,7 @@ class Peer:
         user, password = ((folder / name).read_text().strip() for name in ("user", "password"))
         client.username_pw_set(user, password)
         if will:
-            client.will_set(FARM + will, "will", retain=True)
+            client.will_set(ROOT + will, "will", retain=True)
         client.on_connect = lambda _c, _u, _f, code, _p: self._answers.put(not code.is_failure)
         client.on_subscribe = client.on_publish = lambda *_: self._answers.put(True)
         client.on_message = lambda _c, _u, message: self.heard.put(message)
@@ -87,7 +86,7 @@ class Peer:
         """The topics and texts that come before a message with this text."""
         heard = set()
         while (message := self.heard.get(timeout=PATIENCE_S)).payload.decode() != text:
-            heard.add((message.topic.removeprefix(FARM), message.payload.decode()))
+            heard.add((message.topic.removeprefix(ROOT), message.payload.decode()))
         return heard
 
     def vanish(self) -> None:
@@ -115,11 +114,11 @@ def check_roles(clients: Path, port: int) -> list[str]:
     witness, t1, north = (peers[it].listen() for it in ("observer", "t1", "north.operator"))
 
     def finish() -> None:
-        peers["mission"].publish(FARM + "mission/status", "end")
+        peers["mission"].publish(ROOT + "mission/status", "end")
 
     for user, peer in peers.items():
         for topic in WRITERS:
-            peer.publish(FARM + topic, user)
+            peer.publish(ROOT + topic, user)
     finish()
     allowed = {(topic, user) for topic, users in WRITERS.items() for user in users}
     problems += differ("published", witness.before("end"), allowed)
@@ -130,10 +129,10 @@ def check_roles(clients: Path, port: int) -> list[str]:
 
     routes = {("vehicle/t1/route", "kept"), ("vehicle/t2/route", "kept")}
     for topic, text in routes:
-        peers["mission"].publish(FARM + topic, text, retain=True)
+        peers["mission"].publish(ROOT + topic, text, retain=True)
     for user in ("t1", "operator", "observer"):
-        peers[user].publish(FARM + "vehicle/t1/route", "", retain=True)
-        peers[user].publish(FARM + "vehicle/t1/command", user, retain=True)
+        peers[user].publish(ROOT + "vehicle/t1/route", "", retain=True)
+        peers[user].publish(ROOT + "vehicle/t1/command", user, retain=True)
         if (forger := Peer(clients / user, port, will="vehicle/t1/command")).is_in:
             forger.vanish()
     Peer(clients / "recovery", port, will="service/recovery/main/health").vanish()
@@ -166,8 +165,7 @@ class Station:
 
     @contextmanager
     def mosquitto(self, name: str) -> Iterator[int]:
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            port: int = free.getsockname()[1]
+        port = free_port()
         out, log = self.folder / name, self.folder / f"{name}.log"
         self.credentials("mosquitto", "--out", out, "--listen-tls", f"127.0.0.1:{port}")
         with (out / "mosquitto.conf").open("a") as config:
@@ -197,9 +195,9 @@ class Station:
         (self.folder / "lane.toml").write_text(MISSION)
         (self.folder / "t1.geojson").write_text(ROUTE)
         with self.mosquitto("bus") as port, ExitStack() as processes:
-            observer = Peer(self.clients / "observer", port).listen(FARM + "mission/status")
+            observer = Peer(self.clients / "observer", port).listen(ROOT + "mission/status")
             names = [*SERVICES, "bridge", "console", "webhook", "mission"]
-            hearts = Peer(self.clients / "observer", port).listen(FARM + "service/+/+/health")
+            hearts = Peer(self.clients / "observer", port).listen(ROOT + "service/+/+/health")
             for name in names:
                 # The console checks its visitors against the station's users.
                 folder = self.set if name == "console" else self.clients / name

@@ -20,7 +20,7 @@ from unittest.mock import patch
 import paho.mqtt.client as mqtt
 from images import docker, image
 from judging import conclude
-from live_station import PATIENCE_S, Failure, require, write_route
+from live_station import PATIENCE_S, Failure, holds_in_time, require, write_route
 from stack import Stack
 
 VEHICLE = """
@@ -100,10 +100,8 @@ class Field:
 
 
 def wait(what: str, condition: Callable[[], object], every_s: float = 0.1) -> None:
-    deadline = time.monotonic() + 2 * PATIENCE_S
-    while not condition():
-        require(time.monotonic() < deadline, f"waited in vain for {what}")
-        time.sleep(every_s)
+    has_held = holds_in_time(condition, every_s=every_s, patience_s=2 * PATIENCE_S)
+    require(has_held, f"waited in vain for {what}")
 
 
 def kill(stack: Stack, field: Field, service: str) -> None:

@@ -18,6 +18,7 @@ from pathlib import Path
 
 import cbor2
 from judging import conclude, simulate
+from live_station import free_port
 from mcap.reader import make_reader
 
 MOSQUITTO = """listener {port} 127.0.0.1
@@ -58,8 +59,7 @@ def in_virtual_time(headland: Path, shared: Path, mission: Path, out: Path) -> l
 
 @contextmanager
 def mosquitto(folder: Path) -> Iterator[int]:
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port: int = free.getsockname()[1]
+    port = free_port()
     (folder / "mosquitto.conf").write_text(MOSQUITTO.format(port=port))
     with subprocess.Popen(["mosquitto", "-c", folder / "mosquitto.conf"]) as broker:
         try:

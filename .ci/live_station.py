@@ -32,6 +32,21 @@ def require(condition: object, problem: str) -> None:
         raise Failure(problem)
 
 
+def holds_in_time(
+    condition: Callable[[], object],
+    process: "subprocess.Popen[bytes] | None" = None,
+    every_s: float = 0.05,
+    patience_s: float = PATIENCE_S,
+) -> bool:
+    """Waits for a condition, until patience runs out or the process that it depends on ends."""
+    deadline = time.monotonic() + patience_s
+    while not condition():
+        if time.monotonic() > deadline or (process and process.poll() is not None):
+            return False
+        time.sleep(every_s)
+    return True
+
+
 def free_port(kind: socket.SocketKind = socket.SOCK_STREAM) -> int:
     with socket.socket(type=kind) as probe:
         probe.bind(("127.0.0.1", 0))
@@ -105,9 +120,5 @@ class Station:
         self._client.publish(ROOT + "operator/request", payload, qos=1)
 
     def wait(self, what: str, condition: Callable[[], object]) -> None:
-        deadline = time.monotonic() + PATIENCE_S
-        while not condition():
-            is_over = time.monotonic() > deadline or self._up.poll() is not None
-            if is_over:
-                raise Failure(f"waited in vain for {what}; {self.alarms()}\n{self.log()[-2000:]}")
-            time.sleep(0.05)
+        if not holds_in_time(condition, self._up):
+            raise Failure(f"waited in vain for {what}; {self.alarms()}\n{self.log()[-2000:]}")

@@ -2,13 +2,12 @@
 
 import json
 import subprocess
-import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from live_station import PATIENCE_S, ROOT, Failure
+from live_station import ROOT, Failure, holds_in_time
 
 
 @contextmanager
@@ -24,12 +23,9 @@ def running(log: Path, *command: object) -> Iterator["subprocess.Popen[bytes]"]:
 
 def wait_for(log: Path, text: str, process: "subprocess.Popen[bytes]") -> str:
     """The rest of the first line that holds some text."""
-    deadline = time.monotonic() + PATIENCE_S
-    while "\n" not in (rest := log.read_text().partition(text)[2]):
-        if process.poll() is not None or time.monotonic() > deadline:
-            raise RuntimeError(f"no {text!r} in {log.read_text()}")
-        time.sleep(0.05)
-    return rest.splitlines()[0]
+    if not holds_in_time(lambda: "\n" in log.read_text().partition(text)[2], process):
+        raise RuntimeError(f"no {text!r} in {log.read_text()}")
+    return log.read_text().partition(text)[2].splitlines()[0]
 
 
 class Shed(ExitStack):
@@ -58,9 +54,6 @@ class Shed(ExitStack):
         return any(facts.items() <= payload.items() for _, payload in self.said(topic))
 
     def wait(self, what: str, condition: Callable[[], object]) -> None:
-        deadline = time.monotonic() + PATIENCE_S
-        while not condition():
-            if time.monotonic() > deadline:
-                logs = (f"{it.name}: {it.read_text()[-600:]}" for it in self.folder.glob("*.log"))
-                raise Failure("\n".join([f"waited in vain for {what}", *logs]))
-            time.sleep(0.25)
+        if not holds_in_time(condition, every_s=0.25):
+            logs = (f"{it.name}: {it.read_text()[-600:]}" for it in self.folder.glob("*.log"))
+            raise Failure("\n".join([f"waited in vain for {what}", *logs]))

@@ -3,13 +3,12 @@
 import os
 import re
 import subprocess
-import time
 from pathlib import Path
 from typing import Self
 
 import cbor2
 import paho.mqtt.publish
-from live_station import PATIENCE_S, ROOT, require, write_route
+from live_station import PATIENCE_S, ROOT, holds_in_time, require, write_route
 from playwright.sync_api import Browser, ConsoleMessage, Page, ViewportSize
 
 DESKTOP = ViewportSize(width=1280, height=800)
@@ -87,12 +86,10 @@ class Desk:
 
     def port(self, scheme: str) -> int:
         """Of the console or the broker, once a process has printed it."""
-        deadline = time.monotonic() + PATIENCE_S
-        while not (found := re.search(rf"{scheme}://127\.0\.0\.1:(\d+)", self._log.read_text())):
-            is_hopeful = time.monotonic() < deadline and self.processes[0].poll() is None
-            require(is_hopeful, f"no {scheme} address was printed")
-            time.sleep(0.05)
-        return int(found[1])
+        address = re.compile(rf"{scheme}://127\.0\.0\.1:(\d+)")
+        is_printed = holds_in_time(lambda: address.search(self._log.read_text()), self.processes[0])
+        require(is_printed, f"no {scheme} address was printed")
+        return int(address.findall(self._log.read_text())[0])
 
     def publish(self, topic: str, payload: dict[str, object]) -> None:
         data, port = cbor2.dumps(payload), self.port("mqtt")
