@@ -237,6 +237,6 @@ fn front_m(now: Instant, member: &Member, seen: &Sighting, mission: &Mission) ->
     // `pause_gap_m` allows for the mission's silence limit, and a slow link has a longer one.
     let next_look_s = now.since_s(seen.heard) + BEAT_MS as f64 / 1e3;
     let overdue_s = (next_look_s - mission.limits().silence_limit_s).max(0.0);
-    let doubt_m = (seen.error_m - member.vehicle.position_error_m).max(0.0);
+    let doubt_m = member.excess_error_m().max(0.0);
     track.along_m.max(track.seen_m) + doubt_m + seen.speed_mps() * overdue_s
 }
