@@ -13,8 +13,8 @@ RUN cargo build --release --locked --bin headland \
     && mv target/release/headland /headland \
     && rm -rf target
 # A new volume takes its owner from the folder that it is mounted on.
-RUN for service in aggregator bridge collision logger mission notifier recovery simulator \
-    supervisor webhook; do mkdir -p "/owned/logins/$service"; done
+RUN for service in aggregator bridge collision logger mission negotiator notifier orchard \
+    recovery sequencer simulator supervisor webhook; do mkdir -p "/owned/logins/$service"; done
 
 FROM ${BASE_IMAGE}
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/

@@ -73,8 +73,11 @@ services:
       - --out=collision=/logins/collision
       - --out=logger=/logins/logger
       - --out=mission=/logins/mission
+      - --out=negotiator=/logins/negotiator
       - --out=notifier=/logins/notifier
+      - --out=orchard=/logins/orchard
       - --out=recovery=/logins/recovery
+      - --out=sequencer=/logins/sequencer
       - --out=simulator=/logins/simulator
       - --out=supervisor=/logins/supervisor
       - --out=webhook=/logins/webhook
@@ -91,8 +94,11 @@ services:
       - login-collision:/logins/collision
       - login-logger:/logins/logger
       - login-mission:/logins/mission
+      - login-negotiator:/logins/negotiator
       - login-notifier:/logins/notifier
+      - login-orchard:/logins/orchard
       - login-recovery:/logins/recovery
+      - login-sequencer:/logins/sequencer
       - login-simulator:/logins/simulator
       - login-supervisor:/logins/supervisor
       - login-webhook:/logins/webhook
@@ -194,6 +200,24 @@ services:
     volumes: [*configs, *data, "login-collision:/login:ro"]
     healthcheck: { <<: *check, test: [CMD, headland, health, collision] }
 
+  negotiator:
+    <<: *service
+    command: service negotiator
+    volumes: [*configs, *data, "login-negotiator:/login:ro"]
+    healthcheck: { <<: *check, test: [CMD, headland, health, negotiator] }
+
+  orchard:
+    <<: *service
+    command: service orchard
+    volumes: [*configs, *data, "login-orchard:/login:ro"]
+    healthcheck: { <<: *check, test: [CMD, headland, health, orchard] }
+
+  sequencer:
+    <<: *service
+    command: service sequencer
+    volumes: [*configs, *data, "login-sequencer:/login:ro"]
+    healthcheck: { <<: *check, test: [CMD, headland, health, sequencer] }
+
   recovery:
     <<: *service
     command: service recovery
@@ -235,8 +259,11 @@ volumes:
   login-collision:
   login-logger:
   login-mission:
+  login-negotiator:
   login-notifier:
+  login-orchard:
   login-recovery:
+  login-sequencer:
   login-simulator:
   login-supervisor:
   login-webhook:

@@ -20,6 +20,10 @@ pub struct Tables {
     pub strategies: Strategies,
     /// Which alarms the operator is shown.
     pub policy: Policy,
+    /// The rules and the model of orchard tractors.
+    pub orchard: headland_orchard::Tables,
+    /// The tasks of agribots.
+    pub sequencer: headland_sequencer::Tables,
 }
 
 impl Tables {
@@ -35,12 +39,17 @@ impl Tables {
         let (strategies, policy) = (read(Self::RECOVERY)?, read(Self::POLICY)?);
         if let Some(folder) = folder {
             ensure!(folder.is_dir(), "--configs {}: there is no such folder", folder.display());
+            let names = [
+                &[Self::RECOVERY, Self::POLICY],
+                headland_orchard::Tables::FILES,
+                headland_sequencer::Tables::FILES,
+            ]
+            .concat();
             ensure!(
-                strategies.is_some() || policy.is_some(),
-                "{}: neither {} nor {} is in this folder",
+                names.iter().any(|name| folder.join(name).exists()),
+                "{}: none of {} is in this folder",
                 folder.display(),
-                Self::RECOVERY,
-                Self::POLICY
+                names.join(", ")
             );
         }
         let tables = Self {
@@ -53,6 +62,8 @@ impl Tables {
                 Some((text, path)) => Policy::parse(&text, &path)?,
                 None => Policy::default(),
             },
+            orchard: headland_orchard::Tables::load(folder)?,
+            sequencer: headland_sequencer::Tables::load(folder)?,
         };
         if folder.is_some() {
             tables.warn_of_slips();
@@ -117,6 +128,9 @@ impl Station {
         let logger = recording.map(|destination| headland_logger::blueprint(destination, site));
         let mut all = Vec::from_iter(logger);
         all.extend(Self::judges());
+        all.push(headland_negotiator::blueprint());
+        all.push(headland_orchard::blueprint(tables.orchard));
+        all.push(headland_sequencer::blueprint(tables.sequencer));
         all.push(headland_recovery::blueprint(tables.strategies, parting));
         all.push(headland_notifier::blueprint(tables.policy));
         all.extend(simulator.map(headland_simulator::blueprint));

@@ -61,15 +61,16 @@ impl Tracks {
     }
 
     fn write(&mut self, now: Instant, truth: &Truth) -> io::Result<()> {
-        let Truth { vehicle, position, heading_deg, speed_mps, sections } = truth;
+        let Truth { vehicle, position, alt_m, heading_deg, speed_mps, sections } = truth;
         let (time_s, lat, lon) = (now.since_s(Instant::ZERO), position.lat, position.lon);
         let digits: String =
             sections.iter().map(|&level| char::from(b'0' + level.min(9))).collect();
         // Rounding must not make 360 of a heading just below it.
         let heading_deg = (heading_deg * 1e3).round().rem_euclid(360e3) / 1e3;
+        let alt_m = (alt_m * 1e3).round() / 1e3 + 0.0;
         writeln!(
             self.file,
-            "{time_s:.3},{vehicle},{lat:.9},{lon:.9},0,{heading_deg:.3},{speed_mps:.3},{digits}"
+            "{time_s:.3},{vehicle},{lat:.9},{lon:.9},{alt_m},{heading_deg:.3},{speed_mps:.3},{digits}"
         )
     }
 }

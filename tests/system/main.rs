@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test's scaffolding fails by panicking")]
 
 mod access;
+mod agribots;
 mod alarms;
 mod bridges;
 mod bus;
@@ -11,13 +12,17 @@ mod compose;
 mod console;
 mod farm;
 mod faults;
+mod flights;
 mod guard;
 mod live;
+mod localisation;
 mod logs;
 mod operator;
+mod orchards;
 mod process;
 mod replicas;
 mod report;
 mod restarts;
+mod surveys;
 mod traffic;
 mod trials;

@@ -37,12 +37,18 @@ impl Standing {
 
 /// `mission-completed` or `mission-incomplete`, once no vehicle that counts has more to drive.
 pub fn verdict(mission: &Mission, standings: &[Standing]) -> Option<Alarm> {
-    let routed = mission.members.iter().enumerate().filter(|(_, it)| it.vehicle.route.is_some());
+    let routed = mission
+        .members
+        .iter()
+        .enumerate()
+        .filter(|(_, it)| it.vehicle.route.is_some() || it.vehicle.has_more);
     // Nobody can tell a driver to finish, so watched vehicles count only where there are no others.
     let any_commanded = routed.clone().any(|(_, member)| member.vehicle.is_commanded());
     routed.clone().next()?;
     let counted = routed.filter(|(_, member)| member.vehicle.is_commanded() == any_commanded);
-    let unfinished = counted.map(|(index, _)| index).filter(|&it| !standings[it].is_finished);
+    let unfinished = counted
+        .map(|(index, _)| index)
+        .filter(|&it| !standings[it].is_finished || mission.members[it].vehicle.has_more);
 
     let is_at_an_end = |index: usize| mission.is_retired(index) || standings[index].outcome().1;
     let name = &mission.plan.name;

@@ -60,7 +60,9 @@ impl FleetAggregator {
     /// Once the mission is over, the verdict that ended it stands until the next.
     fn conclude(&mut self, now: Instant, out: &mut Outbox) {
         let Some(mission) = self.fleet.mission().filter(|it| it.is_confirmed) else { return };
-        if mission.status.phase != Phase::Running {
+        if mission.status.phase != Phase::Running
+            || mission.plan.revision < mission.status.plan_revision
+        {
             return;
         }
         self.services.expect_the_essential(now);
@@ -87,6 +89,12 @@ impl Service for FleetAggregator {
                 self.standings = vec![Standing::default(); count];
                 self.verdicts.clear_where(now, |_| true, out);
                 self.services.forget_the_lost(now, out);
+                self.conclude(now, out);
+            }
+            (Some(News::Revision), _) => {
+                for &index in self.fleet.mission().iter().flat_map(|mission| &mission.rerouted) {
+                    self.standings[index] = Standing::default();
+                }
                 self.conclude(now, out);
             }
             (Some(_), _) => self.conclude(now, out),

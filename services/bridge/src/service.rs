@@ -67,7 +67,7 @@ impl Service for Bridge {
     }
 
     fn handle(&mut self, now: Instant, input: Input<'_>, out: &mut Outbox) {
-        if self.desk.fleet.handle(now, input, out) == Some(News::Mission) {
+        if let Some(News::Mission | News::Revision) = self.desk.fleet.handle(now, input, out) {
             self.take_up_mission(now, out);
         }
         match input {

@@ -47,7 +47,9 @@ impl Passage {
     /// Settles the orders for vehicles that stand at `along_m`, with no lease running. A refusal
     /// names members.
     pub fn settle(mission: &Mission, along_m: impl Fn(usize) -> f64) -> Result<Self, Refusal> {
-        let is_movable = |member: &Member| member.vehicle.is_commanded() && member.course.is_some();
+        let is_movable = |member: &Member| {
+            member.vehicle.is_commanded() && !member.vehicle.flies() && member.course.is_some()
+        };
         let attempt = |scheduled: Vec<usize>| {
             let movers = movers(mission, &scheduled).unwrap_or_default();
             let at_m: Vec<f64> = scheduled.iter().map(|&member| along_m(member)).collect();

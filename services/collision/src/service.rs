@@ -74,6 +74,11 @@ impl Service for Collision {
         let news = self.fleet.handle(now, input, out);
         match (news, input) {
             (Some(News::Mission), _) => self.begin(now, out),
+            (Some(News::Revision), _) => {
+                if let Some((watch, mission)) = self.watch.as_mut().zip(self.fleet.mission()) {
+                    watch.follow_routes(now, mission);
+                }
+            }
             (None, Input::Message(message)) => self.hear(message),
             (None, Input::Deadline) => self.book.tick(now, out),
             _ => {}

@@ -55,6 +55,17 @@ pub fn demos() -> &'static [Demo] {
             "The second RHEA trial: two tractors meet in the headlands, one slow in turns",
             ["field.geojson", "weeds.geojson", "t2.geojson", "t3.geojson"]
         ),
+        demo!(
+            "vineyard",
+            "Three unlike drones divide a vineyard among themselves, and photograph it",
+            ["field.geojson"]
+        ),
+        demo!(
+            "orchard",
+            "A tractor sprays an orchard, while its satellite fix lies under the trees",
+            ["orchard.geojson"]
+        ),
+        demo!("cable", "A cable-driven agribot works a field row by row", ["field.geojson"]),
     ]
 }
 

@@ -80,7 +80,7 @@ pub(crate) fn check_logins(offered: &Plan, present: Option<&Plan>) -> Result<(),
     }
 }
 
-fn route_of(
+pub(crate) fn route_of(
     vehicle: &Vehicle,
     sent: Option<&RoutePlan>,
     frame: &Frame,
@@ -94,8 +94,9 @@ fn route_of(
     let Some(sent) = sent else { return Ok(None) };
     let route = sent.to_route(frame).map_err(|cause| cause.to_string())?;
     check_extent(&route)?;
-    let top_mps = vehicle.work_speed_mps.max(vehicle.turn_speed_mps);
-    let sections = vehicle.implement.map_or(0, |implement| implement.sections);
+    let top_mps = vehicle.top_speed_mps();
+    // A drone's one section is its camera.
+    let sections = vehicle.implement.map_or(vehicle.flies().into(), |implement| implement.sections);
     for (number, point) in (1..).zip(&sent.points) {
         let place = frame.to_local(LatLon { lat: point.lat, lon: point.lon });
         let off_m = distance_m(route.pose_at(point.along_m).at, place);

@@ -53,7 +53,8 @@ impl Answer {
 
     /// The clearance, if the report that it answers is no older than the silence limit.
     pub fn current(&self, now: Instant, member: &Member, limits: &Limits) -> Option<&Clearance> {
-        let newest = self.newest.as_ref()?;
+        let newest =
+            self.newest.as_ref().filter(|it| member.vehicle.route.as_ref() == Some(&it.0.route))?;
         // An answer leaves a vehicle that only pauses room for the mission's limit and no more,
         // however slow its link looks from here.
         let is_renewed = self.renewed.is_some_and(|at| now.since_s(at) <= RENEWAL_S);

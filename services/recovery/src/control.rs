@@ -12,6 +12,7 @@ use crate::clearance::Answer;
 use crate::hold::{Reason, unit_state};
 use crate::memory::{Cause, Kept};
 use crate::needs::Needs;
+use crate::permit::Guidance;
 use crate::remedy::Remedies;
 
 /// With the service's beat, this repeats a command at least twice a second.
@@ -48,6 +49,7 @@ pub(crate) struct Control {
     pub kept: Kept,
     pub remedies: Remedies,
     pub answer: Answer,
+    pub guidance: Guidance,
     /// Set until its first report, if a predecessor may have stopped it and left no record.
     pub may_inherit_stop: bool,
     pub saved_seq: i64,
@@ -70,6 +72,7 @@ impl Control {
             kept,
             remedies: Remedies::default(),
             answer: Answer::default(),
+            guidance: Guidance::default(),
             saved_seq,
             first_steady: None,
             creep_ends: Instant::ZERO,
@@ -208,12 +211,20 @@ impl Control {
             (None, None) => (None, "clear"),
         };
         let lease_ms = (member.lease_s(at.mission.limits()) * 1e3) as i64;
-        let go = Go {
+        let mut go = Go {
             route: clearance.route.clone(),
             until_m: creep_m.unwrap_or(clearance.until_m),
             valid_until_ms: clearance.judged_ms + lease_ms,
             max_speed_mps,
+            implement_off: false,
         };
+        if let Some(permit) = self.guidance.current(at.now, member, at.mission.limits()) {
+            go.until_m = permit.until_m.map_or(go.until_m, |until_m| until_m.min(go.until_m));
+            go.valid_until_ms = go.valid_until_ms.min(permit.judged_ms + lease_ms);
+            go.max_speed_mps =
+                max_speed_mps.into_iter().chain(permit.max_speed_mps).reduce(f64::min);
+            go.implement_off = permit.implement_off;
+        }
         (Action::Go(go), word)
     }
 
@@ -261,6 +272,10 @@ impl Control {
         let is_new = |since: Instant| at.now.since_s(since) < NEWCOMER_S + member.period_s();
         let is_listening = at.is_listening || self.first_steady.is_some_and(is_new);
         reasons.extend(is_listening.then_some(Reason::Listening));
+        match self.guidance.current(at.now, member, mission.limits()) {
+            Some(permit) => reasons.extend(permit.hold.as_ref().map(Reason::Withheld)),
+            None => reasons.extend(member.vehicle.needs_permit().then_some(Reason::NoPermit)),
+        }
         match clearance {
             Some(clearance) => reasons.extend(clearance.wait.as_ref().map(Reason::Traffic)),
             None if reasons.is_empty() => reasons.push(Reason::NoClearance),

@@ -22,6 +22,10 @@ pub(crate) enum Reason<'a> {
     Unsteady,
     Manual,
     Alarm(&'a Remedy),
+    /// The service that guides it is silent.
+    NoPermit,
+    /// That service has it stand.
+    Withheld(&'a Hold),
     NoClearance,
     Traffic(&'a Wait),
     Countdown(f64, &'a str),
@@ -40,7 +44,7 @@ impl<'a> Reason<'a> {
     /// Whether driving on slowly is the way out of it.
     pub fn yields_to_creep(self) -> bool {
         match self {
-            Self::Latched(_, None) => false,
+            Self::Latched(_, None) | Self::Withheld(_) => false,
             _ => [code::VERY_CLOSE, code::WRONG_POSITION].contains(&self.word()),
         }
     }
@@ -69,6 +73,8 @@ impl<'a> Reason<'a> {
             Self::Unsteady => "unsteady",
             Self::Manual => "manual",
             Self::Alarm(remedy) => &remedy.code,
+            Self::NoPermit => "no-permit",
+            Self::Withheld(hold) => &hold.reason,
             Self::NoClearance => "no-clearance",
             Self::Traffic(Wait { cause: WaitCause::VeryClose, .. }) => code::VERY_CLOSE,
             Self::Traffic(_) => "traffic",
@@ -108,6 +114,8 @@ impl<'a> Reason<'a> {
             Self::DuplicateId => "two vehicles report under this id".into(),
             Self::Unsteady => "waiting for its position and clock to settle".into(),
             Self::Manual => "a person is driving it".into(),
+            Self::NoPermit => "the service that guides it has not judged its reports".into(),
+            Self::Withheld(hold) => hold.text.clone(),
             Self::NoClearance => "its newest report has not been cleared for traffic".into(),
             Self::Traffic(wait) => traffic_text(wait),
             Self::Countdown(left_s, code) => {

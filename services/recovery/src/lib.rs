@@ -9,6 +9,7 @@ mod control;
 mod hold;
 mod memory;
 mod needs;
+mod permit;
 mod remedy;
 mod service;
 mod strategy;

@@ -33,7 +33,13 @@ fn times_real_time(points: u32) -> Result<f64, Box<dyn Error>> {
             let Message::Telemetry(id, report) = message else { continue };
             let (until_m, valid_until_ms) =
                 (now.since_s(Instant::ZERO) + 9.0, report.time_ms + 1500);
-            let go = Go { route: "r".into(), until_m, valid_until_ms, max_speed_mps: None };
+            let go = Go {
+                route: "r".into(),
+                until_m,
+                valid_until_ms,
+                max_speed_mps: None,
+                implement_off: false,
+            };
             seq += 1;
             let (action, reason) = (Action::Go(go), String::new());
             let command = Command { seq, action, reason, restarts: None, pressure_pct: None };
@@ -61,8 +67,12 @@ fn briefing(points: u32) -> Result<Vec<Message>, Box<dyn Error>> {
         field: Vec::new(),
         treat: Vec::new(),
         vehicles: ids.clone().map(tractor).into(),
+        revision: 0,
+        survey: None,
+        orchard: None,
     };
-    let script = Script { mission: plan.mission.clone(), faults: Vec::new() };
+    let script =
+        Script { mission: plan.mission.clone(), faults: Vec::new(), stage: Default::default() };
     let status = Status { phase: Phase::Running, ..Status::planned(&plan) };
     let mut messages = vec![Message::Plan(plan), Message::Script(script), Message::Status(status)];
     messages.extend(ids.map(|id| Message::Route(id, route.clone())));

@@ -4,9 +4,13 @@
 //! It says telemetry and on-board faults, and asks again for what it lacks. It shares no tracking
 //! logic with the services that it tests, and true poses reach only [`Options::truth`].
 
+mod agribot;
 mod driving;
+mod drone;
 mod faults;
 mod implement;
+mod machine;
+mod orchard;
 mod orders;
 mod radio;
 mod scene;
@@ -38,6 +42,8 @@ pub struct Truth {
     pub vehicle: VehicleId,
     /// Of the centre of the body.
     pub position: LatLon,
+    /// Above the ground.
+    pub alt_m: f64,
     /// Of the nose, clockwise from true north.
     pub heading_deg: f64,
     /// Over the ground, in either gear.

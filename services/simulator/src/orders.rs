@@ -74,6 +74,10 @@ impl Orders {
         (self.action, self.seq) = (Action::Pause, None);
     }
 
+    pub fn is_implement_off(&self) -> bool {
+        matches!(&self.action, Action::Go(go) if go.implement_off)
+    }
+
     pub fn is_stop(&self) -> bool {
         self.action == Action::Stop
     }

@@ -2,23 +2,24 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use headland_geometry::{Frame, Pose, Route};
+use headland_geometry::{Frame, Route};
 use headland_protocol::{
-    Command, Id, Link, Phase, Plan, RoutePlan, Script, ScriptedFault, Status, Topic, Vehicle,
-    VehicleId,
+    Command, Id, Link, Message, Phase, Plan, RoutePlan, Script, ScriptedFault, Stage, Status,
+    Topic, Vehicle, VehicleId,
 };
 use headland_service::{Instant, Outbox, Random};
 use rand::{RngExt, SeedableRng};
 
 use crate::Truth;
 use crate::faults::ScriptClock;
-use crate::stored::{SavedScene, SavedTractor};
-use crate::tractor::Tractor;
+use crate::machine::{Casting, Machine, build, needs_stage};
+use crate::stored::SavedScene;
 
 /// All that the simulator forgets when another mission comes.
 pub struct Scene {
     pub mission: Id,
     frame: Frame,
+    plan: Plan,
     /// In the plan's order.
     parts: Vec<Part>,
     /// Every vehicle of the plan, with its part if it is played here.
@@ -26,7 +27,8 @@ pub struct Scene {
     /// When each part next reports.
     reports: BTreeSet<(Instant, usize)>,
     script_clock: Option<ScriptClock>,
-    has_script: bool,
+    /// Absent until the script arrives.
+    stage: Option<Stage>,
 }
 
 /// A vehicle to be played, and what waits for it to be placed.
@@ -34,9 +36,12 @@ struct Part {
     vehicle: Vehicle,
     /// Drawn in the plan's order, so that the order in which routes arrive changes nothing.
     seed: u64,
-    saved: Option<SavedTractor>,
+    saved: Option<serde_json::Value>,
     faults: Vec<ScriptedFault>,
-    tractor: Option<Tractor>,
+    /// The last route that it was sent.
+    held: Option<Id>,
+    route: Option<(RoutePlan, Route)>,
+    machine: Option<Box<dyn Machine>>,
 }
 
 impl Scene {
@@ -51,11 +56,12 @@ impl Scene {
         let mut scene = Self {
             mission: plan.mission.clone(),
             frame: Frame::new(plan.origin),
+            plan: plan.clone(),
             parts: Vec::new(),
             numbers: BTreeMap::new(),
             reports: BTreeSet::new(),
             script_clock: script_s.map(|from_s| ScriptClock { since: now, from_s }),
-            has_script: false,
+            stage: None,
         };
         for vehicle in &plan.vehicles {
             let (id, number) = (&vehicle.id, scene.parts.len());
@@ -69,18 +75,21 @@ impl Scene {
                 seed: random.random(),
                 saved: saved.as_mut().and_then(|saved| saved.vehicles.remove(id)),
                 faults: Vec::new(),
-                tractor: None,
+                held: None,
+                route: None,
+                machine: None,
             });
-            if let (None, Some(start)) = (&vehicle.route, vehicle.start) {
-                let pose = scene.frame.to_pose(start.position(), start.heading_deg.unwrap_or(0.0));
-                scene.place(now, number, pose, None);
-            }
+            scene.place(now, number);
         }
         scene
     }
 
     /// A later plan of the same mission may name other routes.
     pub fn take_plan(&mut self, plan: &Plan) {
+        if plan.revision < self.plan.revision {
+            return;
+        }
+        self.plan.clone_from(plan);
         for vehicle in &plan.vehicles {
             if let Some(number) = self.number(&vehicle.id) {
                 self.parts[number].vehicle.route.clone_from(&vehicle.route);
@@ -102,21 +111,25 @@ impl Scene {
             return false;
         }
         if part.lacks_route() {
-            match (plan.to_route(&self.frame), &mut part.tractor) {
-                (Ok(route), Some(tractor)) => tractor.take_route(now, plan.id.clone(), route),
-                (Ok(route), None) => {
-                    self.place(now, number, route.pose_at(0.0), Some((plan.id.clone(), route)));
+            match (plan.to_route(&self.frame), &mut part.machine) {
+                (Ok(route), Some(machine)) => machine.take_route(now, plan, route),
+                (Ok(route), None) => part.route = Some((plan.clone(), route)),
+                (Err(cause), _) => {
+                    out.drop_message(Topic::Route(id.clone()), cause);
+                    return true;
                 }
-                (Err(cause), _) => out.drop_message(Topic::Route(id.clone()), cause),
             }
+            part.held = Some(plan.id.clone());
+            self.place(now, number);
         }
         true
     }
 
     pub fn take_script(&mut self, now: Instant, script: &Script) {
-        if script.mission != self.mission || std::mem::replace(&mut self.has_script, true) {
+        if script.mission != self.mission || self.stage.is_some() {
             return;
         }
+        self.stage = Some(script.stage.clone());
         for fault in &script.faults {
             match self.number(&fault.vehicle) {
                 Some(number) => self.parts[number].faults.push(fault.clone()),
@@ -124,10 +137,11 @@ impl Scene {
             }
         }
         for part in &mut self.parts {
-            if let Some(tractor) = &mut part.tractor {
-                tractor.take_faults(now, std::mem::take(&mut part.faults));
+            if let Some(machine) = &mut part.machine {
+                machine.take_faults(now, std::mem::take(&mut part.faults));
             }
         }
+        (0..self.parts.len()).for_each(|number| self.place(now, number));
     }
 
     pub fn take_status(&mut self, now: Instant, status: &Status) {
@@ -135,9 +149,9 @@ impl Scene {
             return;
         }
         let clock = *self.script_clock.get_or_insert(ScriptClock { since: now, from_s: 0.0 });
-        for Part { vehicle, tractor, .. } in &mut self.parts {
-            if let Some(tractor) = tractor {
-                tractor.start(now, clock, !status.waiting.contains(&vehicle.id));
+        for Part { vehicle, machine, .. } in &mut self.parts {
+            if let Some(machine) = machine {
+                machine.start(now, clock, !status.waiting.contains(&vehicle.id));
             }
         }
     }
@@ -146,9 +160,20 @@ impl Scene {
         let Some(&number) = self.numbers.get(id) else {
             return out.drop_message(Topic::Command(id.clone()), "the plan has no such vehicle");
         };
-        if let Some(tractor) = number.and_then(|number| self.parts[number].tractor.as_mut()) {
-            tractor.take_command(now, it);
+        if let Some(machine) = number.and_then(|number| self.parts[number].machine.as_mut()) {
+            machine.take_command(now, it);
         }
+    }
+
+    pub fn hear(&mut self, now: Instant, message: &Message) {
+        let number = message.topic().vehicle().and_then(|id| self.number(id));
+        if let Some(machine) = number.and_then(|number| self.parts[number].machine.as_mut()) {
+            machine.hear(now, message);
+        }
+    }
+
+    pub fn is_behind(&self, status: &Status) -> bool {
+        status.mission == self.mission && status.plan_revision > self.plan.revision
     }
 
     pub fn is_empty(&self) -> bool {
@@ -156,7 +181,7 @@ impl Scene {
     }
 
     pub fn lacks_script(&self) -> bool {
-        !self.has_script && !self.is_empty()
+        self.stage.is_none() && !self.is_empty()
     }
 
     pub fn lacking_routes(&self) -> Vec<VehicleId> {
@@ -169,7 +194,7 @@ impl Scene {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.tractors().any(Tractor::is_busy)
+        self.machines().any(Machine::is_busy)
     }
 
     pub fn next_report(&self) -> Option<Instant> {
@@ -180,25 +205,26 @@ impl Scene {
     pub fn report(&mut self, now: Instant, out: &mut Outbox) {
         while let Some(&(_, number)) = self.reports.first().filter(|&&(due, _)| due <= now) {
             self.reports.pop_first();
-            if let Some(tractor) = &mut self.parts[number].tractor {
-                tractor.report(now, &self.frame, out);
-                self.reports.insert((tractor.next_report(), number));
+            if let Some(machine) = &mut self.parts[number].machine {
+                machine.report(now, &self.frame, out);
+                self.reports.insert((machine.next_report(), number));
             }
         }
     }
 
     pub fn advance_to(&mut self, now: Instant) {
-        let tractors = self.parts.iter_mut().filter_map(|part| part.tractor.as_mut());
-        tractors.for_each(|tractor| tractor.advance_to(now));
+        let machines = self.parts.iter_mut().filter_map(|part| part.machine.as_mut());
+        machines.for_each(|machine| machine.advance_to(now));
     }
 
     pub fn truth(&self) -> Vec<Truth> {
-        self.tractors().map(|tractor| tractor.truth(&self.frame)).collect()
+        self.machines().map(|machine| machine.truth(&self.frame)).collect()
     }
 
     pub fn save(&self, now: Instant) -> SavedScene {
         let entry = |part: &Part| {
-            let saved = part.tractor.as_ref().map(Tractor::save).or_else(|| part.saved.clone());
+            let saved =
+                part.machine.as_ref().and_then(|it| it.save().ok()).or_else(|| part.saved.clone());
             Some((part.vehicle.id.clone(), saved?))
         };
         SavedScene {
@@ -212,34 +238,45 @@ impl Scene {
         *self.numbers.get(id)?
     }
 
-    fn tractors(&self) -> impl Iterator<Item = &Tractor> {
-        self.parts.iter().filter_map(|part| part.tractor.as_ref())
+    fn machines(&self) -> impl Iterator<Item = &dyn Machine> {
+        self.parts.iter().filter_map(|part| part.machine.as_deref())
     }
 
-    fn place(&mut self, now: Instant, number: usize, pose: Pose, route: Option<(Id, Route)>) {
+    /// Builds a part's machine, once all that it needs has arrived.
+    fn place(&mut self, now: Instant, number: usize) {
         let part = &mut self.parts[number];
-        let mut tractor = Tractor::new(now, &part.vehicle, pose, Random::seed_from_u64(part.seed));
-        if let Some((id, route)) = route {
-            tractor.take_route(now, id, route);
+        let no_stage = Stage::default();
+        let stage = self.stage.as_ref().or((!needs_stage(part.vehicle.kind)).then_some(&no_stage));
+        let pose = match (&part.route, &part.vehicle.route, part.vehicle.start) {
+            (Some((_, route)), ..) => route.pose_at(0.0),
+            (None, None, Some(start)) => {
+                self.frame.to_pose(start.position(), start.heading_deg.unwrap_or(0.0))
+            }
+            _ => return,
+        };
+        let Some(stage) = stage.filter(|_| part.machine.is_none()) else { return };
+        let (vehicle, plan, random) = (&part.vehicle, &self.plan, Random::seed_from_u64(part.seed));
+        let mut machine = build(Casting { now, vehicle, plan, stage, pose, random });
+        if let Some((sent, route)) = part.route.take() {
+            machine.take_route(now, &sent, route);
         }
-        if let Some(saved) = part.saved.take() {
-            tractor.restore(saved);
+        if let Some(Err(cause)) = part.saved.take().map(|saved| machine.restore(saved)) {
+            tracing::warn!("{} starts afresh, as its stored state is damaged: {cause}", vehicle.id);
         }
-        if self.has_script {
-            tractor.take_faults(now, std::mem::take(&mut part.faults));
+        if self.stage.is_some() {
+            machine.take_faults(now, std::mem::take(&mut part.faults));
         }
         if let Some(clock) = self.script_clock {
-            tractor.start(now, clock, false);
+            machine.start(now, clock, false);
         }
-        self.reports.insert((tractor.next_report(), number));
-        part.tractor = Some(tractor);
+        self.reports.insert((machine.next_report(), number));
+        part.machine = Some(machine);
     }
 }
 
 impl Part {
     fn lacks_route(&self) -> bool {
-        let held = self.tractor.as_ref().and_then(Tractor::route);
-        self.vehicle.route.as_ref().is_some_and(|named| Some(named) != held)
+        self.vehicle.route.is_some() && self.vehicle.route != self.held
     }
 }
 

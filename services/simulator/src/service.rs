@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use headland_protocol::{
-    Action, Filter, MAX_VEHICLES, Message, Plan, Resend, RoutePlan, Script, Status, VehicleId,
+    Action, Channel, Filter, MAX_VEHICLES, Message, Plan, Resend, RoutePlan, Script, Status,
+    VehicleId,
 };
 use headland_service::{
     Boot, Duration, Every, Input, Instant, Outbox, Random, Service, StateError,
@@ -112,7 +113,9 @@ impl Simulator {
             return;
         }
         self.next_ask = Some(now + ASK_PERIOD);
-        let plan = self.scene.as_ref().is_none_or(Scene::lacks_script);
+        let plan = self.scene.as_ref().is_none_or(|scene| {
+            scene.lacks_script() || self.status.as_ref().is_some_and(|it| scene.is_behind(it))
+        });
         let routes = self.scene.as_ref().map_or_else(Vec::new, Scene::lacking_routes);
         if plan || !routes.is_empty() {
             out.publish(Message::Resend(Resend { plan, routes }));
@@ -122,7 +125,10 @@ impl Simulator {
 
 impl Service for Simulator {
     fn subscriptions(&self) -> Vec<Filter> {
-        vec![Filter::Plan, Filter::Routes, Filter::Script, Filter::Status, Filter::Commands]
+        let channels = Channel::all().filter(|it| it.to_vehicle).map(Filter::Channel);
+        let common =
+            [Filter::Plan, Filter::Routes, Filter::Script, Filter::Status, Filter::Commands];
+        common.into_iter().chain(channels).collect()
     }
 
     fn handle(&mut self, now: Instant, input: Input<'_>, out: &mut Outbox) {
@@ -134,6 +140,11 @@ impl Service for Simulator {
                 | Input::Retained(Message::Command(id, command)),
                 Some(scene),
             ) => scene.take_command(now, id, command, out),
+            (Input::Message(it), Some(scene))
+                if matches!(it.topic().filter(), Filter::Channel(_)) =>
+            {
+                scene.hear(now, it)
+            }
             (Input::Message(message) | Input::Retained(message), _) => self.take(now, message, out),
             (Input::Deadline, scene) => {
                 scene.iter_mut().for_each(|scene| scene.report(now, out));

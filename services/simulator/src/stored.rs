@@ -22,7 +22,8 @@ pub struct SavedScene {
     pub mission: Id,
     /// Absent until the mission runs.
     pub script_s: Option<f64>,
-    pub vehicles: BTreeMap<VehicleId, SavedTractor>,
+    /// Each in the form of its kind.
+    pub vehicles: BTreeMap<VehicleId, serde_json::Value>,
 }
 
 impl Stored for SavedScene {

@@ -2,15 +2,17 @@
 
 use headland_geometry::{Frame, Pose, Route};
 use headland_protocol::{
-    Command, Id, Message, Mishap, ScriptedFault, Vehicle, VehicleId, VehicleState,
+    Command, Id, Message, Mishap, RoutePlan, ScriptedFault, Vehicle, VehicleId, VehicleState,
 };
 use headland_service::{Duration, Instant, Outbox, Random};
 use rand::RngExt;
+use serde_json::Value;
 
 use crate::Truth;
 use crate::driving::{Autopilot, Chassis, Leave};
 use crate::faults::{Handicap, OnBoardLevel, ScriptClock, Timeline};
 use crate::implement::Valves;
+use crate::machine::Machine;
 use crate::orders::Orders;
 use crate::radio::Radio;
 use crate::sensors::Sensors;
@@ -22,7 +24,6 @@ const STEP: Duration = Duration::from_millis(50);
 /// A vehicle has been switched on for up to a day when the simulator places it.
 const LONGEST_UPTIME_MS: i64 = 86_400_000;
 
-/// It is moved on only when someone needs it: for a command, a report or the truth.
 #[derive(Debug)]
 pub struct Tractor {
     id: VehicleId,
@@ -65,113 +66,8 @@ impl Tractor {
         }
     }
 
-    pub fn route(&self) -> Option<&Id> {
+    fn route(&self) -> Option<&Id> {
         self.route.as_ref().map(|(id, _)| id)
-    }
-
-    pub fn next_report(&self) -> Instant {
-        self.radio.next()
-    }
-
-    /// Whether what it would save is changing.
-    pub fn is_busy(&self) -> bool {
-        !self.chassis.is_standing() || (self.script_clock.is_some() && self.timeline.is_running())
-    }
-
-    /// A new route begins where the vehicle stands.
-    pub fn take_route(&mut self, now: Instant, id: Id, route: Route) {
-        self.advance_to(now);
-        self.route = Some((id, Autopilot::new(route, &self.chassis)));
-    }
-
-    pub fn take_faults(&mut self, now: Instant, faults: Vec<ScriptedFault>) {
-        self.advance_to(now);
-        self.timeline.load(faults);
-        // After a restart, a silence may be under way.
-        self.timeline.standing().for_each(|fault| self.radio.note(fault));
-    }
-
-    pub fn take_command(&mut self, now: Instant, command: &Command) {
-        self.advance_to(now);
-        let remedies = self.orders.take(command, self.clock_ms(now));
-        self.timeline.cure(remedies);
-    }
-
-    /// The mission runs, though perhaps not yet for this vehicle.
-    pub fn start(&mut self, now: Instant, script_clock: ScriptClock, is_started: bool) {
-        self.advance_to(now);
-        self.script_clock = Some(script_clock);
-        self.orders.is_started |= is_started;
-    }
-
-    pub fn advance_to(&mut self, now: Instant) {
-        while self.time < now {
-            let end = now.min(self.time + STEP);
-            self.suffer();
-            self.drive_until(end);
-            self.time = end;
-            self.valves.advance_to(end);
-            let own = [
-                (self.orders.is_stop() && self.chassis.is_standing()).then_some("unit-stopped"),
-                self.is_finished().then_some("mission-finished"),
-            ];
-            self.on_board.observe(self.timeline.codes().chain(own.into_iter().flatten()));
-        }
-    }
-
-    /// Sends its telemetry and its faults, unless it is silent.
-    pub fn report(&mut self, now: Instant, frame: &Frame, out: &mut Outbox) {
-        self.advance_to(now);
-        if !self.radio.transmits(now, self.script_clock.map_or(0.0, |clock| clock.time_s(now))) {
-            return;
-        }
-        let (clock_ms, levels) = (self.clock_ms(now), self.valves.levels(&self.handicap));
-        let mut report = self.sensors.read(clock_ms, frame, &self.chassis, levels, &self.handicap);
-        report.state = self.state();
-        report.route = self.route().cloned();
-        // Telemetry may not carry every number that a command can.
-        report.seq = self.orders.seq.map(|seq| seq.clamp(-1, 1 << 53));
-        out.publish(Message::Telemetry(self.id.clone(), report));
-        self.on_board.tell(clock_ms, |fault| out.publish(Message::Fault(self.id.clone(), fault)));
-    }
-
-    pub fn truth(&self, frame: &Frame) -> Truth {
-        let (position, heading_deg) = frame.to_heading(self.chassis.pose);
-        let (speed_mps, sections) = (self.chassis.speed_mps(), self.valves.levels(&self.handicap));
-        Truth { vehicle: self.id.clone(), position, heading_deg, speed_mps, sections }
-    }
-
-    pub fn save(&self) -> SavedTractor {
-        let autopilot = self.route.as_ref().map(|(_, autopilot)| autopilot);
-        SavedTractor {
-            east_m: self.chassis.pose.at.x,
-            north_m: self.chassis.pose.at.y,
-            yaw_rad: self.chassis.pose.yaw_rad,
-            route: self.route().cloned(),
-            along_m: autopilot.map_or(0.0, Autopilot::along_m),
-            shortcut_to_m: autopilot.and_then(Autopilot::shortcut_to_m),
-            has_moved: self.has_moved,
-            clock_ms: self.clock_ms(self.time),
-            seq: self.orders.seq,
-            restarts: self.orders.restarts,
-            faults: self.timeline.bookmark.clone(),
-        }
-    }
-
-    /// Puts it back where it was, at rest and without a `go`.
-    pub fn restore(&mut self, saved: SavedTractor) {
-        self.chassis.pose = Pose::new(saved.east_m, saved.north_m, saved.yaw_rad);
-        if let Some((id, autopilot)) = &mut self.route
-            && saved.route.as_ref() == Some(id)
-        {
-            autopilot.resume_at(saved.along_m);
-            saved.shortcut_to_m.into_iter().for_each(|along_m| autopilot.cut_to(along_m));
-        }
-        self.has_moved = saved.has_moved;
-        let clock_ms = saved.clock_ms.clamp(0, 1 << 52) + CLOCK_LEAP_MS;
-        self.clock_offset_ms = clock_ms - self.time.as_millis();
-        (self.orders.seq, self.orders.restarts) = (saved.seq, saved.restarts);
-        self.timeline.bookmark = saved.faults;
     }
 
     fn clock_ms(&self, now: Instant) -> i64 {
@@ -208,7 +104,8 @@ impl Tractor {
 
         // A setting holds for a whole step, so half a step more centres its error.
         let ahead_m = chassis.speed_mps() * (self.valves.delay_s + step_s / 2.0);
-        let sections = intent.map_or(&[][..], |intent| autopilot.sections(intent, ahead_m));
+        let working = intent.filter(|_| !self.orders.is_implement_off());
+        let sections = working.map_or(&[][..], |intent| autopilot.sections(intent, ahead_m));
         self.valves.set(self.time, sections, handicap);
         let intent = intent.filter(|_| !(chassis.is_standing() && self.valves.are_opening()));
 
@@ -231,5 +128,109 @@ impl Tractor {
             None if self.has_moved => VehicleState::Paused,
             None => VehicleState::Ready,
         }
+    }
+}
+
+impl Machine for Tractor {
+    fn next_report(&self) -> Instant {
+        self.radio.next()
+    }
+
+    fn is_busy(&self) -> bool {
+        !self.chassis.is_standing() || (self.script_clock.is_some() && self.timeline.is_running())
+    }
+
+    fn take_route(&mut self, now: Instant, sent: &RoutePlan, route: Route) {
+        self.advance_to(now);
+        self.route = Some((sent.id.clone(), Autopilot::new(route, &self.chassis)));
+    }
+
+    fn take_faults(&mut self, now: Instant, faults: Vec<ScriptedFault>) {
+        self.advance_to(now);
+        self.timeline.load(faults);
+        // After a restart, a silence may be under way.
+        self.timeline.standing().for_each(|fault| self.radio.note(fault));
+    }
+
+    fn take_command(&mut self, now: Instant, command: &Command) {
+        self.advance_to(now);
+        let remedies = self.orders.take(command, self.clock_ms(now));
+        self.timeline.cure(remedies);
+    }
+
+    fn start(&mut self, now: Instant, script_clock: ScriptClock, is_started: bool) {
+        self.advance_to(now);
+        self.script_clock = Some(script_clock);
+        self.orders.is_started |= is_started;
+    }
+
+    fn advance_to(&mut self, now: Instant) {
+        while self.time < now {
+            let end = now.min(self.time + STEP);
+            self.suffer();
+            self.drive_until(end);
+            self.time = end;
+            self.valves.advance_to(end);
+            let own = [
+                (self.orders.is_stop() && self.chassis.is_standing()).then_some("unit-stopped"),
+                self.is_finished().then_some("mission-finished"),
+            ];
+            self.on_board.observe(self.timeline.codes().chain(own.into_iter().flatten()));
+        }
+    }
+
+    fn report(&mut self, now: Instant, frame: &Frame, out: &mut Outbox) {
+        self.advance_to(now);
+        if !self.radio.transmits(now, self.script_clock.map_or(0.0, |clock| clock.time_s(now))) {
+            return;
+        }
+        let (clock_ms, levels) = (self.clock_ms(now), self.valves.levels(&self.handicap));
+        let mut report = self.sensors.read(clock_ms, frame, &self.chassis, levels, &self.handicap);
+        report.state = self.state();
+        report.route = self.route().cloned();
+        // Telemetry may not carry every number that a command can.
+        report.seq = self.orders.seq.map(|seq| seq.clamp(-1, 1 << 53));
+        out.publish(Message::Telemetry(self.id.clone(), report));
+        self.on_board.tell(clock_ms, |fault| out.publish(Message::Fault(self.id.clone(), fault)));
+    }
+
+    fn truth(&self, frame: &Frame) -> Truth {
+        let (position, heading_deg) = frame.to_heading(self.chassis.pose);
+        let (speed_mps, sections) = (self.chassis.speed_mps(), self.valves.levels(&self.handicap));
+        Truth { vehicle: self.id.clone(), position, alt_m: 0.0, heading_deg, speed_mps, sections }
+    }
+
+    fn save(&self) -> serde_json::Result<Value> {
+        let autopilot = self.route.as_ref().map(|(_, autopilot)| autopilot);
+        serde_json::to_value(SavedTractor {
+            east_m: self.chassis.pose.at.x,
+            north_m: self.chassis.pose.at.y,
+            yaw_rad: self.chassis.pose.yaw_rad,
+            route: self.route().cloned(),
+            along_m: autopilot.map_or(0.0, Autopilot::along_m),
+            shortcut_to_m: autopilot.and_then(Autopilot::shortcut_to_m),
+            has_moved: self.has_moved,
+            clock_ms: self.clock_ms(self.time),
+            seq: self.orders.seq,
+            restarts: self.orders.restarts,
+            faults: self.timeline.bookmark.clone(),
+        })
+    }
+
+    fn restore(&mut self, saved: Value) -> serde_json::Result<()> {
+        let saved: SavedTractor = serde_json::from_value(saved)?;
+        self.chassis.pose = Pose::new(saved.east_m, saved.north_m, saved.yaw_rad);
+        if let Some((id, autopilot)) = &mut self.route
+            && saved.route.as_ref() == Some(id)
+        {
+            autopilot.resume_at(saved.along_m);
+            saved.shortcut_to_m.into_iter().for_each(|along_m| autopilot.cut_to(along_m));
+        }
+        self.has_moved = saved.has_moved;
+        let clock_ms = saved.clock_ms.clamp(0, 1 << 52) + CLOCK_LEAP_MS;
+        self.clock_offset_ms = clock_ms - self.time.as_millis();
+        (self.orders.seq, self.orders.restarts) = (saved.seq, saved.restarts);
+        self.timeline.bookmark = saved.faults;
+        Ok(())
     }
 }

@@ -30,6 +30,9 @@ fn timeline(vehicles: u64) -> Result<Vec<(Instant, Message)>, Box<dyn Error>> {
         field: Vec::new(),
         treat: Vec::new(),
         vehicles: Vec::new(),
+        revision: 0,
+        survey: None,
+        orchard: None,
     };
     let mut messages = Vec::new();
     for lane in 0..vehicles {

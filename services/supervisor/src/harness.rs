@@ -46,6 +46,7 @@ impl<P: Property> Service for Supervisor<P> {
         match (self.fleet.handle(now, input, out), input) {
             (Some(News::Sighting(index)), _) => self.observe(now, index, out),
             (Some(News::Mission), _) => self.begin(now, out),
+            (Some(News::Revision), _) => self.follow_routes(now, out),
             (Some(News::Status), _) => self.wake_all(now, out),
             (None, Input::Message(Message::Command(vehicle, command))) => {
                 if let Some(index) = self.fleet.mission().and_then(|it| it.index_of(vehicle)) {
@@ -88,6 +89,13 @@ impl<P: Property> Supervisor<P> {
         self.properties = std::iter::repeat_with(P::default).take(count).collect();
         self.timers = Timers::new(count);
         self.wake_all(now, out);
+    }
+
+    fn follow_routes(&mut self, now: Instant, out: &mut Outbox) {
+        let mission = self.fleet.mission().filter(|_| P::NEEDS.contains(&Filter::Routes));
+        for index in mission.map(|mission| mission.rerouted.clone()).unwrap_or_default() {
+            self.judge(now, index, out, P::dismiss);
+        }
     }
 
     fn wake_all(&mut self, now: Instant, out: &mut Outbox) {

@@ -69,6 +69,12 @@ impl Service for Odometers {
     fn handle(&mut self, now: Instant, input: Input<'_>, out: &mut Outbox) {
         match (self.fleet.handle(now, input, out), input) {
             (Some(News::Mission), _) => self.begin(),
+            (Some(News::Revision), _) => {
+                for &index in self.fleet.mission().iter().flat_map(|mission| &mission.rerouted) {
+                    let odometer = &mut self.odometers[index];
+                    (odometer.saved, odometer.last) = (None, None);
+                }
+            }
             (Some(News::Sighting(index)), _) => {
                 if let Some(mission) = self.fleet.mission() {
                     self.odometers[index].roll(&mission.members[index], mission.limits());

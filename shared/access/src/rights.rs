@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use headland_protocol::{Filter, Site, Topic};
+use headland_protocol::{Filter, Sender, Site, Topic};
 
 use crate::role::SERVICES;
 use crate::{Role, robot};
@@ -90,6 +90,7 @@ pub fn is_for_services_alone(topic: &str) -> bool {
     parse(topic).map(|topic| topic.filter()).is_some_and(|filter| match filter {
         Telemetry | Faults | Requests | Offers => false,
         Health | Handovers => true,
+        Filter::Channel(channel) => channel.from != Sender::Vehicle,
         _ => SERVICES.iter().any(|(_, writes)| writes.contains(&filter)),
     })
 }

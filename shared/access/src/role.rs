@@ -5,15 +5,16 @@ use std::fmt;
 
 use headland_protocol::Filter::{
     self, BasicAlarms, Board, Clearances, Commands, Everything, Faults, FleetAlarms, Notifications,
-    Offers, Plan, Progress, Readiness, Requests, Resend, Routes, Script, Status, Telemetry,
-    UnitAlarms, Units,
+    Offers, Permits, Plan, Progress, Proposals, Readiness, Requests, Resend, Routes, Script,
+    Status, Telemetry, UnitAlarms, Units,
 };
-use headland_protocol::{Name, VehicleId};
+use headland_protocol::{Channel, Name, Sender, VehicleId};
 use serde::{Deserialize, Serialize};
 
 use crate::Robot;
 
-/// What each built-in service publishes, besides its health, its handover and `mission/resend`.
+/// What each built-in service publishes, besides its health, its handover, `mission/resend` and
+/// the channels that name it.
 pub(crate) const SERVICES: [(&str, &[Filter]); 14] = [
     ("aggregator", &[UnitAlarms, FleetAlarms]),
     ("bridge", &[Telemetry, Faults, Readiness, BasicAlarms, FleetAlarms]),
@@ -21,11 +22,11 @@ pub(crate) const SERVICES: [(&str, &[Filter]); 14] = [
     ("console", &[Requests, Offers]),
     ("logger", &[FleetAlarms]),
     ("mission", &[Status, Plan, Routes, Script, FleetAlarms]),
-    ("negotiator", &[FleetAlarms]),
+    ("negotiator", &[Proposals, FleetAlarms]),
     ("notifier", &[Notifications, Board]),
-    ("orchard", &[FleetAlarms]),
+    ("orchard", &[Telemetry, Permits, Proposals, BasicAlarms, FleetAlarms]),
     ("recovery", &[Commands, Units]),
-    ("sequencer", &[FleetAlarms]),
+    ("sequencer", &[Telemetry, Permits, BasicAlarms, FleetAlarms]),
     ("simulator", &[Telemetry, Faults, Readiness]),
     ("supervisor", &[BasicAlarms, Progress]),
     ("webhook", &[FleetAlarms]),
@@ -69,7 +70,9 @@ impl Role {
     /// Filters within the site. For [`Self::Vehicles`], a `+` stands for its own vehicles alone.
     pub(crate) fn reads(&self) -> Vec<String> {
         match self {
-            Self::Vehicles(_) | Self::AllVehicles => texts(&[Routes, Commands, Status]),
+            Self::Vehicles(_) | Self::AllVehicles => {
+                [texts(&[Routes, Commands, Status]), channels(|it| it.to_vehicle)].concat()
+            }
             Self::Robot(_) => Vec::new(),
             Self::Observer | Self::Operator | Self::Service(_) => texts(&[Everything]),
         }
@@ -78,7 +81,9 @@ impl Role {
     /// The same, for what it publishes.
     pub(crate) fn writes(&self) -> Vec<String> {
         match self {
-            Self::Vehicles(_) | Self::AllVehicles => texts(&[Telemetry, Faults]),
+            Self::Vehicles(_) | Self::AllVehicles => {
+                [texts(&[Telemetry, Faults]), channels(|it| it.from == Sender::Vehicle)].concat()
+            }
             Self::Robot(_) | Self::Observer => Vec::new(),
             Self::Operator => texts(&[Requests, Offers]),
             Self::Service(name) => {
@@ -86,6 +91,10 @@ impl Role {
                     Some((_, filters)) => texts(filters),
                     None => vec![format!("alarm/fleet/{name}/#")],
                 };
+                writes.extend(channels(|it| match it.from {
+                    Sender::Vehicle => ["bridge", "simulator"].contains(&name.as_str()),
+                    Sender::Service(service) => service == name.as_str(),
+                }));
                 writes.push(Resend.to_string());
                 writes.extend(["health", "handover"].map(|it| format!("service/{name}/+/{it}")));
                 writes
@@ -96,6 +105,10 @@ impl Role {
 
 fn texts(filters: &[Filter]) -> Vec<String> {
     filters.iter().map(Filter::to_string).collect()
+}
+
+fn channels(is_wanted: impl Fn(&Channel) -> bool) -> Vec<String> {
+    Channel::all().filter(|it| is_wanted(it)).map(|it| Filter::Channel(it).to_string()).collect()
 }
 
 impl fmt::Display for Role {

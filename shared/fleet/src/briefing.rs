@@ -1,9 +1,8 @@
 //! Gathers a mission's plan, routes and status, which arrive in any order or not at all.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
-use headland_geometry::{Frame, Kinks};
+use headland_geometry::Frame;
 use headland_protocol::{MAX_VEHICLES, Plan, Resend, RoutePlan, Status, Topic, Vehicle, VehicleId};
 use headland_service::Outbox;
 
@@ -53,15 +52,9 @@ impl Briefing {
         let mut members = Vec::with_capacity(plan.vehicles.len());
         for vehicle in plan.vehicles.clone() {
             let sent = self.routes.get(&vehicle.id).filter(|_| vehicle.route.is_some());
-            let course = match sent.map(|sent| (sent.id.clone(), sent.to_route(&frame))) {
-                None => None,
-                Some((id, Ok(route))) => {
-                    let kinks = Kinks::of(&route, vehicle.turn_radius_m);
-                    let points = sent.iter().flat_map(|sent| &sent.points);
-                    let heights_m = points.filter_map(|it| Some((it.along_m, it.alt_m?))).collect();
-                    Some(Course { id, route: Arc::new(route), kinks, heights_m })
-                }
-                Some((_, Err(cause))) => {
+            let course = match sent.map(|sent| Course::new(sent, &vehicle, &frame)).transpose() {
+                Ok(course) => course,
+                Err(cause) => {
                     self.routes.remove(&vehicle.id);
                     out.drop_message(Topic::Route(vehicle.id), cause);
                     return None;
@@ -75,7 +68,9 @@ impl Briefing {
 
     fn matching_plan(&self) -> Option<&Plan> {
         let (status, _) = self.status.as_ref()?;
-        self.plan.as_ref().filter(|plan| plan.mission == status.mission)
+        self.plan
+            .as_ref()
+            .filter(|plan| plan.mission == status.mission && plan.revision >= status.plan_revision)
     }
 
     fn lacks_route(&self, vehicle: &Vehicle) -> bool {

@@ -10,6 +10,7 @@ use headland_service::{Every, Input, Instant, Outbox};
 
 use crate::Member;
 use crate::briefing::Briefing;
+use crate::revision::Revision;
 
 /// What an input told the [`Fleet`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -18,6 +19,8 @@ pub enum News {
     Mission,
     /// The mission's status has changed, or has been confirmed.
     Status,
+    /// The plan has been revised, and the members in [`Mission::rerouted`] have new routes.
+    Revision,
     /// The member with this index has reported.
     Sighting(usize),
 }
@@ -38,6 +41,8 @@ pub struct Mission {
     pub since: Instant,
     /// In the plan's order.
     pub members: Vec<Member>,
+    /// The members whose routes the last revision of the plan changed.
+    pub rerouted: Vec<usize>,
     indices: BTreeMap<VehicleId, usize>,
 }
 
@@ -97,6 +102,7 @@ impl Mission {
 pub struct Fleet {
     mission: Option<Mission>,
     briefing: Briefing,
+    revision: Revision,
     wants_routes: bool,
     ask: Every,
     /// The first beat passes in silence, to let retained messages arrive.
@@ -114,6 +120,7 @@ impl Fleet {
         Self {
             mission: None,
             briefing: Briefing::default(),
+            revision: Revision::default(),
             wants_routes: false,
             ask: Every::millis(1000),
             has_waited: false,
@@ -148,6 +155,9 @@ impl Fleet {
             self.ask_for_the_rest(now, out);
             return None;
         };
+        if self.revise(message, out) {
+            return Some(News::Revision);
+        }
         match (message, &mut self.mission) {
             (Message::Telemetry(vehicle, report), Some(mission)) if is_live => {
                 return mission.hear(now, vehicle, report, out);
@@ -165,7 +175,7 @@ impl Fleet {
                 }
                 return (is_news || confirms).then_some(News::Status);
             }
-            (Message::Plan(plan), Some(mission)) if *plan == mission.plan => return None,
+            (Message::Plan(plan), Some(mission)) if plan.mission == mission.plan.mission && (plan.revision != mission.plan.revision || *plan == mission.plan) => return None,
             (Message::Route(vehicle, route), Some(mission))
                 // The next mission may keep a route of this one.
                 if self.briefing.plan.is_none() && mission.index_of(vehicle).is_some_and(|index| {
@@ -183,14 +193,34 @@ impl Fleet {
             self.briefing.take_whole(self.wants_routes, out)?;
         let indices = members.iter().map(|member| member.vehicle.id.clone()).zip(0..).collect();
         let (frame, since) = (Frame::new(plan.origin), now);
-        self.mission = Some(Mission { plan, frame, status, is_confirmed, since, members, indices });
+        let rerouted = Vec::new();
+        self.mission =
+            Some(Mission { plan, frame, status, is_confirmed, since, members, rerouted, indices });
+        self.revision = Revision::default();
         Some(News::Mission)
     }
 
-    fn ask_for_the_rest(&mut self, now: Instant, out: &mut Outbox) {
-        let is_gathering = self.mission.is_none() || self.briefing.status.is_some();
-        if self.ask.is_due(now) && std::mem::replace(&mut self.has_waited, true) && is_gathering {
-            out.publish(Message::Resend(self.briefing.lacks(self.wants_routes)));
+    /// Says whether a message has completed a revision of the plan.
+    fn revise(&mut self, message: &Message, out: &mut Outbox) -> bool {
+        let Some(mission) = &mut self.mission else { return false };
+        match message {
+            Message::Plan(plan) if plan.mission == mission.plan.mission => {
+                self.revision.add_plan(plan, mission)
+            }
+            Message::Route(vehicle, route) => self.revision.add_route(vehicle, route, mission),
+            _ => return false,
         }
+        self.revision.apply(mission, self.wants_routes, out)
+    }
+
+    fn ask_for_the_rest(&mut self, now: Instant, out: &mut Outbox) {
+        if !(self.ask.is_due(now) && std::mem::replace(&mut self.has_waited, true)) {
+            return;
+        }
+        let lacks = match self.mission.as_ref().filter(|_| self.briefing.status.is_none()) {
+            Some(mission) => self.revision.lacks(mission, self.wants_routes),
+            None => Some(self.briefing.lacks(self.wants_routes)),
+        };
+        lacks.into_iter().for_each(|resend| out.publish(Message::Resend(resend)));
     }
 }

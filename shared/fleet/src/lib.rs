@@ -10,6 +10,7 @@ mod briefing;
 mod fleet;
 mod member;
 mod mover;
+mod revision;
 mod stream;
 mod tracker;
 

@@ -3,8 +3,8 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use headland_geometry::{Frame, Kinks, Outline, Pose, Route, distance_m, wrap_rad};
-use headland_protocol::{Fix, Id, Limits, Telemetry, Vehicle, VehicleState};
+use headland_geometry::{Frame, Kinks, Outline, Pose, Route, RouteError, distance_m, wrap_rad};
+use headland_protocol::{Fix, Id, Limits, RoutePlan, Telemetry, Vehicle, VehicleState};
 use headland_service::Instant;
 
 use crate::Track;
@@ -37,6 +37,25 @@ pub struct Course {
     pub kinks: Kinks,
     /// The `along_m` and `alt_m` of each point that has a height; empty on the ground.
     pub heights_m: Arc<[(f64, f64)]>,
+    /// The distance between a drone's photographs.
+    pub photo_every_m: Option<f64>,
+}
+
+impl Course {
+    pub(crate) fn new(
+        sent: &RoutePlan,
+        vehicle: &Vehicle,
+        frame: &Frame,
+    ) -> Result<Self, RouteError> {
+        let route = sent.to_route(frame)?;
+        Ok(Self {
+            id: sent.id.clone(),
+            kinks: Kinks::of(&route, vehicle.turn_radius_m),
+            route: Arc::new(route),
+            heights_m: sent.points.iter().filter_map(|it| Some((it.along_m, it.alt_m?))).collect(),
+            photo_every_m: sent.photo_every_m,
+        })
+    }
 }
 
 /// The newest report of a vehicle, and what follows from it.
@@ -98,6 +117,12 @@ pub struct Member {
 impl Member {
     pub(crate) fn new(vehicle: Vehicle, course: Option<Course>) -> Self {
         Self { vehicle, course, seen: None, stream: Stream::default(), tracker: Tracker::default() }
+    }
+
+    /// Gives it a route that begins where it stands. It has no track until it reports again.
+    pub(crate) fn reroute(&mut self, course: Option<Course>) {
+        (self.course, self.tracker) = (course, Tracker::default());
+        self.seen.iter_mut().for_each(|seen| seen.track = None);
     }
 
     /// Drops all that was heard of it, when its reports go to another replica.
@@ -175,7 +200,7 @@ impl Member {
 
     /// The fastest that the mission has it drive.
     pub fn top_speed_mps(&self) -> f64 {
-        self.vehicle.work_speed_mps.max(self.vehicle.turn_speed_mps)
+        self.vehicle.top_speed_mps()
     }
 
     /// Takes in a report, unless it is late or repeated.

@@ -20,12 +20,14 @@ pub struct Waypoint {
     pub sections: Vec<u8>,
     /// Whether the leg is driven backwards.
     pub reverse: bool,
+    /// The height of the leg above the ground, for a vehicle that flies.
+    pub alt_m: Option<f64>,
 }
 
 impl Waypoint {
     /// A leg driven forwards with no implement.
     pub fn new(at: Coord, speed_mps: f64) -> Self {
-        Self { at, speed_mps, sections: Vec::new(), reverse: false }
+        Self { at, speed_mps, sections: Vec::new(), reverse: false, alt_m: None }
     }
 
     /// Whether any section is open.

@@ -35,6 +35,18 @@ pub(crate) trait Check {
     }
 }
 
+impl<T: Check> Check for Option<T> {
+    fn check(&self) -> Result<(), Invalid> {
+        self.as_ref().map_or(Ok(()), T::check)
+    }
+}
+
+impl<T: Check> Check for Box<T> {
+    fn check(&self) -> Result<(), Invalid> {
+        T::check(self)
+    }
+}
+
 /// Checks a number, or an optional one.
 pub(crate) fn within(
     key: &'static str,

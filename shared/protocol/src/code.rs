@@ -51,6 +51,8 @@ pub const HALTED_ON_BOARD: &str = "halted-on-board";
 pub const LINK_FAILED: &str = "link-failed";
 /// The mission service has not taken up a mission that it was offered.
 pub const OFFER_REFUSED: &str = "offer-refused";
+/// The mission service has not taken up a route that was proposed.
+pub const ROUTE_REFUSED: &str = "route-refused";
 /// Notices do not reach the webhook.
 pub const WEBHOOK_FAILED: &str = "webhook-failed";
 /// A flamer's pilot flame went out. Its on-board level relights it.

@@ -57,6 +57,9 @@ pub struct Go {
     /// A limit below the route's own speeds.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_speed_mps: Option<f64>,
+    /// Whether to keep every section off, whatever the route says.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub implement_off: bool,
 }
 
 impl Check for Command {

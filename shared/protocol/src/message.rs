@@ -5,8 +5,9 @@ use serde::de::DeserializeOwned;
 use crate::check::{Check, at_most};
 use crate::{
     Alarm, Board, Clearance, Command, Fault, Filter, Handover, Health, Invalid, Name, Notification,
-    Offer, Plan, Progress, Readiness, Request, Resend, RoutePlan, Script, ServiceId, Site, Status,
-    Telemetry, Topic, Unit, Value, VehicleId, cbor,
+    Offer, Permit, Plan, Progress, Proposal, Readiness, Request, Resend, RoutePlan, Script,
+    ServiceId, Site, Status, Telemetry, Topic, Unit, Value, VehicleId, air, cable, cbor, orchard,
+    sensing, survey,
 };
 
 /// The limit for a plan, a route, a script or a list of vehicles.
@@ -60,6 +61,20 @@ pub enum Message {
     Readiness(VehicleId, Readiness),
     /// The faults that the simulator is to act out.
     Script(Script),
+    /// Another route for a vehicle.
+    Proposal(VehicleId, Proposal),
+    /// What the service that guides a vehicle lets it do.
+    Permit(VehicleId, Permit),
+    /// Of a drone in flight.
+    Air(VehicleId, air::Said),
+    /// Of a drone's negotiator.
+    Survey(VehicleId, survey::Said),
+    /// Of an orchard tractor's sensors.
+    Sensing(VehicleId, sensing::Said),
+    /// Of an orchard tractor's surroundings.
+    Orchard(VehicleId, orchard::Said),
+    /// Of an agribot.
+    Cable(VehicleId, cable::Said),
 }
 
 impl Message {
@@ -87,6 +102,13 @@ impl Message {
             Self::Board(_) => Topic::Board,
             Self::Readiness(id, _) => Topic::Readiness(id.clone()),
             Self::Script(_) => Topic::Script,
+            Self::Proposal(id, _) => Topic::Proposal(id.clone()),
+            Self::Permit(id, _) => Topic::Permit(id.clone()),
+            Self::Air(id, said) => Topic::Channel(id.clone(), said.channel()),
+            Self::Survey(id, said) => Topic::Channel(id.clone(), said.channel()),
+            Self::Sensing(id, said) => Topic::Channel(id.clone(), said.channel()),
+            Self::Orchard(id, said) => Topic::Channel(id.clone(), said.channel()),
+            Self::Cable(id, said) => Topic::Channel(id.clone(), said.channel()),
         }
     }
 
@@ -123,15 +145,28 @@ impl Message {
             Self::Board(payload) => cbor::encode(payload),
             Self::Readiness(_, payload) => cbor::encode(payload),
             Self::Script(payload) => cbor::encode(payload),
+            Self::Proposal(_, payload) => cbor::encode(payload),
+            Self::Permit(_, payload) => cbor::encode(payload),
+            Self::Air(_, said) => said.encode(),
+            Self::Survey(_, said) => said.encode(),
+            Self::Sensing(_, said) => said.encode(),
+            Self::Orchard(_, said) => said.encode(),
+            Self::Cable(_, said) => said.encode(),
         }
     }
 
     /// Reads and validates a payload. Unknown keys are ignored.
     pub fn decode(topic: Topic, bytes: &[u8]) -> Result<Self, Invalid> {
-        use Filter::{Board, Handovers, Offers, Plan, Requests, Resend, Routes, Script, Status};
-        let large = [Board, Handovers, Offers, Plan, Requests, Resend, Routes, Script, Status];
-        let is_large = large.contains(&topic.filter());
-        let limit = if is_large { MAX_LARGE_PAYLOAD_BYTES } else { MAX_PAYLOAD_BYTES };
+        use Filter::{
+            Board, Channel, Handovers, Offers, Plan, Proposals, Requests, Resend, Routes, Script,
+            Status,
+        };
+        let limit = match topic.filter() {
+            Board | Handovers | Offers | Plan | Proposals | Requests | Resend | Routes | Script
+            | Status => MAX_LARGE_PAYLOAD_BYTES,
+            Channel(channel) => channel.max_bytes,
+            _ => MAX_PAYLOAD_BYTES,
+        };
         at_most("bytes", bytes.len(), limit)?;
         Ok(match topic {
             Topic::Status => Self::Status(read(bytes)?),
@@ -155,6 +190,9 @@ impl Message {
             Topic::Board => Self::Board(read(bytes)?),
             Topic::Readiness(id) => Self::Readiness(id, read(bytes)?),
             Topic::Script => Self::Script(read(bytes)?),
+            Topic::Proposal(id) => Self::Proposal(id, read(bytes)?),
+            Topic::Permit(id) => Self::Permit(id, read(bytes)?),
+            Topic::Channel(id, channel) => (channel.decode)(id, bytes)?,
         })
     }
 
@@ -164,7 +202,7 @@ impl Message {
     }
 }
 
-fn read<T: DeserializeOwned + Check>(bytes: &[u8]) -> Result<T, Invalid> {
+pub(crate) fn read<T: DeserializeOwned + Check>(bytes: &[u8]) -> Result<T, Invalid> {
     let payload: T = cbor::decode(bytes)?;
     payload.check()?;
     Ok(payload)

@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::check::{ALONG_M, Check, at_most, on_earth, within};
-use crate::{Id, Invalid, Limits, Vehicle, VehicleId};
+use crate::{Id, Invalid, Limits, Vehicle, VehicleId, orchard, survey};
 
 /// The most vehicles in one mission.
 pub const MAX_VEHICLES: usize = 10_000;
@@ -36,6 +36,15 @@ pub struct Plan {
     /// The polygons to treat, each an outer ring and its holes, where that is not the whole field.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub treat: Vec<Vec<Vec<LatLon>>>,
+    /// What the drones are to photograph.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub survey: Option<survey::Survey>,
+    /// Where the orchard tractors work.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub orchard: Option<orchard::Map>,
+    /// Grows whenever a vehicle's `route` or `has_more` changes. Nothing else does in a mission.
+    #[serde(default)]
+    pub revision: u64,
     /// The fleet.
     pub vehicles: Vec<Vehicle>,
 }
@@ -47,6 +56,8 @@ impl Check for Plan {
         within("margin_m", self.margin_m, 0.0..=200.0)?;
         let rings = self.field.iter().chain(self.treat.iter().flatten());
         rings.flatten().copied().try_for_each(on_earth)?;
+        self.survey.check()?;
+        self.orchard.check()?;
         at_most("vehicles", self.vehicles.len(), MAX_VEHICLES)?;
         let ids: BTreeSet<_> = self.vehicles.iter().map(|vehicle| &vehicle.id).collect();
         if ids.len() < self.vehicles.len() {
@@ -79,6 +90,9 @@ pub struct Status {
     /// Grows with every change, so that a late message cannot undo one.
     #[serde(default)]
     pub revision: u64,
+    /// The `revision` of the plan in force.
+    #[serde(default)]
+    pub plan_revision: u64,
     /// How often the whole mission has been started; again after a shutdown, for one.
     #[serde(default)]
     pub starts: u64,
@@ -98,6 +112,7 @@ impl Status {
             name: plan.name.clone(),
             phase: Phase::Planned,
             revision: 0,
+            plan_revision: plan.revision,
             starts: 0,
             waiting: BTreeSet::new(),
             retired: BTreeSet::new(),

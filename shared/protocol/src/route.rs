@@ -17,6 +17,9 @@ pub struct RoutePlan {
     pub id: Id,
     /// In driving order.
     pub points: Vec<RoutePoint>,
+    /// For a drone: the distance between photographs, on legs whose one section is on.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub photo_every_m: Option<f64>,
 }
 
 /// A point, and how to drive the leg that starts there.
@@ -46,10 +49,11 @@ impl RoutePlan {
     pub fn new(id: Id, route: &Route, frame: &Frame) -> Self {
         let point = |(waypoint, &along_m): (&Waypoint, &f64)| {
             let LatLon { lat, lon } = frame.to_lat_lon(waypoint.at);
-            let Waypoint { speed_mps, sections, reverse, .. } = waypoint.clone();
-            RoutePoint { lat, lon, along_m, speed_mps, sections, reverse, alt_m: None }
+            let Waypoint { speed_mps, sections, reverse, alt_m, .. } = waypoint.clone();
+            RoutePoint { lat, lon, along_m, speed_mps, sections, reverse, alt_m }
         };
-        Self { id, points: route.points().iter().zip(route.along_m()).map(point).collect() }
+        let points = route.points().iter().zip(route.along_m()).map(point).collect();
+        Self { id, points, photo_every_m: None }
     }
 
     /// The route in local metres.
@@ -59,6 +63,7 @@ impl RoutePlan {
             speed_mps: point.speed_mps,
             sections: point.sections.clone(),
             reverse: point.reverse,
+            alt_m: point.alt_m,
         };
         Route::new(self.points.iter().map(waypoint).collect())
     }
@@ -72,6 +77,7 @@ impl RoutePlan {
 impl Check for RoutePlan {
     fn check(&self) -> Result<(), Invalid> {
         at_most("points", self.points.len(), MAX_ROUTE_POINTS)?;
+        within("photo_every_m", self.photo_every_m, 0.1..=1e4)?;
         self.points.iter().try_for_each(|point| {
             on_earth(LatLon { lat: point.lat, lon: point.lon })?;
             within("along_m", point.along_m, ALONG_M)?;

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::check::{Check, at_most, within};
-use crate::{Fix, Id, Invalid, VehicleId};
+use crate::{Fix, Id, Invalid, VehicleId, air, cable, sensing};
 
 /// All the faults of a mission file.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -13,11 +13,31 @@ pub struct Script {
     pub mission: Id,
     /// In any order.
     pub faults: Vec<ScriptedFault>,
+    /// What the simulated world is like.
+    #[serde(default)]
+    pub stage: Stage,
+}
+
+/// The truth about the simulated world, where the mission file gives any.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Stage {
+    /// For drones.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub wind: Option<air::Wind>,
+    /// For orchard tractors.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub grove: Option<sensing::Grove>,
+    /// For agribots.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weather: Option<cable::Weather>,
 }
 
 impl Check for Script {
     fn check(&self) -> Result<(), Invalid> {
         at_most("faults", self.faults.len(), 100_000)?;
+        self.stage.wind.check()?;
+        self.stage.grove.check()?;
+        self.stage.weather.check()?;
         self.faults.iter().try_for_each(ScriptedFault::check)
     }
 }
@@ -50,6 +70,9 @@ impl ScriptedFault {
             Mishap::Fix { jump_m, .. } => within("jump_m", jump_m, 0.0..=1e4),
             Mishap::Skip { ahead_m } => within("ahead_m", ahead_m, 0.0..=1e6),
             Mishap::Reboot { clock_s } => within("clock_s", clock_s, 0.0..=1e10),
+            Mishap::Air(ref mishap) => mishap.check(),
+            Mishap::Sensing(ref mishap) => mishap.check(),
+            Mishap::Cable(ref mishap) => mishap.check(),
             _ => Ok(()),
         }
     }
@@ -114,6 +137,15 @@ pub enum Mishap {
         /// What its clock reads afterwards.
         clock_s: f64,
     },
+    /// Of a drone.
+    #[serde(untagged)]
+    Air(air::Mishap),
+    /// Of an orchard tractor.
+    #[serde(untagged)]
+    Sensing(sensing::Mishap),
+    /// Of an agribot.
+    #[serde(untagged)]
+    Cable(cable::Mishap),
 }
 
 /// The on-board sources of a simulated tractor.

@@ -50,6 +50,9 @@ pub struct Telemetry {
     /// What is left.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub battery_pct: Option<f64>,
+    /// Its own estimate of the wind's speed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub wind_mps: Option<f64>,
     /// From left to right: 0 off, 1 on or low, 2 high.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sections: Option<Vec<u8>>,
@@ -76,6 +79,7 @@ impl Telemetry {
             accuracy_m: None,
             alt_m: None,
             battery_pct: None,
+            wind_mps: None,
             sections: None,
             ages_ms: BTreeMap::new(),
         }
@@ -102,6 +106,7 @@ impl Check for Telemetry {
         within("accuracy_m", self.accuracy_m, 0.0..=1e7)?;
         within("alt_m", self.alt_m, -1e5..=1e5)?;
         within("battery_pct", self.battery_pct, -1.0..=255.0)?;
+        within("wind_mps", self.wind_mps, 0.0..=200.0)?;
         at_most("sections", self.sections.as_ref().map_or(0, Vec::len), MAX_SECTIONS)?;
         at_most("ages_ms", self.ages_ms.len(), 32)?;
         self.ages_ms.values().try_for_each(|&age| within("ages_ms", age, 0.0..=1e12))

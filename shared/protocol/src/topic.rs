@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Name, ServiceId, VehicleId};
+use crate::{Carriage, Channel, Name, ServiceId, VehicleId};
 
 /// A farm's share of a broker: every topic starts with `headland/v1/{site}/`.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -58,6 +58,9 @@ pub enum Topic {
     Board,
     Readiness(VehicleId),
     Script,
+    Proposal(VehicleId),
+    Permit(VehicleId),
+    Channel(VehicleId, &'static Channel),
 }
 
 impl Topic {
@@ -93,6 +96,12 @@ impl Topic {
             ["operator", "board"] => Self::Board,
             ["vehicle", id, "readiness"] => Self::Readiness(id.parse().ok()?),
             ["simulation", "script"] => Self::Script,
+            ["vehicle", id, "proposal"] => Self::Proposal(id.parse().ok()?),
+            ["vehicle", id, "permit"] => Self::Permit(id.parse().ok()?),
+            ["vehicle", id, ref rest @ ..] => {
+                let is_named = |it: &&Channel| it.name.split('/').eq(rest.iter().copied());
+                Self::Channel(id.parse().ok()?, Channel::all().find(is_named)?)
+            }
             _ => return None,
         })
     }
@@ -121,6 +130,9 @@ impl Topic {
             Self::Board => Filter::Board,
             Self::Readiness(_) => Filter::Readiness,
             Self::Script => Filter::Script,
+            Self::Proposal(_) => Filter::Proposals,
+            Self::Permit(_) => Filter::Permits,
+            Self::Channel(_, channel) => Filter::Channel(channel),
         }
     }
 
@@ -128,6 +140,7 @@ impl Topic {
     pub fn is_retained(&self) -> bool {
         use Topic::{Board, Handover, Health, Plan, Route, Script, Status};
         matches!(self, Status | Plan | Route(_) | Health(_) | Handover(_) | Board | Script)
+            || matches!(self, Self::Channel(_, it) if it.carriage == Carriage::Retained)
     }
 
     /// The one vehicle that it names.
@@ -141,6 +154,9 @@ impl Topic {
             | Self::Command(id)
             | Self::Unit(id)
             | Self::Readiness(id)
+            | Self::Proposal(id)
+            | Self::Permit(id)
+            | Self::Channel(id, _)
             | Self::BasicAlarm(id, _)
             | Self::UnitAlarm(id) => Some(id),
             _ => None,
@@ -149,9 +165,12 @@ impl Topic {
 
     /// 0 for what is said again within a second, and 1 for the rest.
     pub fn qos(&self) -> u8 {
-        use Filter::{Clearances, Commands, Progress, Readiness, Telemetry, Units};
-        let repeated = [Telemetry, Progress, Clearances, Commands, Units, Readiness];
-        u8::from(!repeated.contains(&self.filter()))
+        use Filter::{Clearances, Commands, Permits, Progress, Readiness, Telemetry, Units};
+        let repeated = [Telemetry, Progress, Clearances, Commands, Units, Readiness, Permits];
+        u8::from(match self {
+            Self::Channel(_, channel) => channel.carriage != Carriage::Streamed,
+            _ => !repeated.contains(&self.filter()),
+        })
     }
 }
 
@@ -169,6 +188,9 @@ impl fmt::Display for Topic {
             Self::UnitAlarm(id) => write!(f, "alarm/unit/{id}"),
             Self::FleetAlarm(rest) => write!(f, "alarm/fleet/{rest}"),
             Self::Readiness(id) => write!(f, "vehicle/{id}/readiness"),
+            Self::Proposal(id) => write!(f, "vehicle/{id}/proposal"),
+            Self::Permit(id) => write!(f, "vehicle/{id}/permit"),
+            Self::Channel(id, channel) => write!(f, "vehicle/{id}/{}", channel.name),
             Self::Health(id) | Self::Handover(id) => {
                 write!(f, "service/{}/{}", id.name, id.instance)?;
                 id.write_replica(f)?;
@@ -211,6 +233,9 @@ pub enum Filter {
     Board,
     Readiness,
     Script,
+    Proposals,
+    Permits,
+    Channel(&'static Channel),
     /// All of the site's traffic as undecoded packets, other programs' included.
     Everything,
 }
@@ -239,6 +264,9 @@ impl fmt::Display for Filter {
             Self::Board => "operator/board",
             Self::Readiness => "vehicle/+/readiness",
             Self::Script => "simulation/script",
+            Self::Proposals => "vehicle/+/proposal",
+            Self::Permits => "vehicle/+/permit",
+            Self::Channel(channel) => return write!(f, "vehicle/+/{}", channel.name),
             Self::Everything => "#",
         })
     }

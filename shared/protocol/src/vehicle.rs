@@ -4,8 +4,8 @@ use headland_geometry::{Footprint, LatLon, Size};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::check::{on_earth, within};
-use crate::{Id, Invalid, VehicleId};
+use crate::check::{Check, on_earth, within};
+use crate::{Id, Invalid, VehicleId, air, cable, sensing};
 
 /// The most sections on one implement.
 pub const MAX_SECTIONS: usize = 128;
@@ -44,6 +44,18 @@ pub struct Vehicle {
     /// Where it stands at first, if the mission says.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub start: Option<Start>,
+    /// Whether further routes will be proposed for it, so that the mission does not end with this.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_more: bool,
+    /// Of a drone.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub airframe: Option<Box<air::Airframe>>,
+    /// Of an orchard tractor.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sensors: Option<Box<sensing::Kit>>,
+    /// Of an agribot.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cable: Option<Box<cable::Rig>>,
 }
 
 impl Vehicle {
@@ -64,7 +76,42 @@ impl Vehicle {
             implement: None,
             route: None,
             start: None,
+            has_more: false,
+            airframe: None,
+            sensors: None,
+            cable: None,
         }
+    }
+
+    /// A small quadrotor with no route.
+    pub fn drone(id: VehicleId) -> Self {
+        Self {
+            kind: VehicleKind::Drone,
+            length_m: 0.6,
+            width_m: 0.6,
+            turn_radius_m: 0.0,
+            brake_mps2: 2.0,
+            work_speed_mps: 5.0,
+            turn_speed_mps: 5.0,
+            position_error_m: 0.5,
+            airframe: Some(Box::default()),
+            ..Self::tractor(id)
+        }
+    }
+
+    /// Whether it is kept apart in three dimensions, and not by right of way on the ground.
+    pub fn flies(&self) -> bool {
+        self.kind == VehicleKind::Drone
+    }
+
+    /// Whether a service guides it, without whose [`Permit`](crate::Permit) it must stand.
+    pub fn needs_permit(&self) -> bool {
+        matches!(self.kind, VehicleKind::OrchardTractor | VehicleKind::Agribot)
+    }
+
+    /// The fastest that the mission has it move.
+    pub fn top_speed_mps(&self) -> f64 {
+        self.work_speed_mps.max(self.turn_speed_mps)
     }
 
     /// The body and the implement.
@@ -89,7 +136,9 @@ impl Vehicle {
     /// Refuses figures that no vehicle has.
     pub fn check(&self) -> Result<(), Invalid> {
         within("length_m", self.length_m, 0.1..=50.0)?;
-        within("width_m", self.width_m, 0.1..=50.0)?;
+        // An agribot is as wide as its rope is long.
+        let widest_m = if self.kind == VehicleKind::Agribot { 120.0 } else { 50.0 };
+        within("width_m", self.width_m, 0.1..=widest_m)?;
         within("turn_radius_m", self.turn_radius_m, 0.0..=100.0)?;
         within("brake_mps2", self.brake_mps2, 0.05..=20.0)?;
         within("work_speed_mps", self.work_speed_mps, 0.01..=50.0)?;
@@ -99,6 +148,12 @@ impl Vehicle {
             within("implement.length_m", implement.length_m, 0.0..=50.0)?;
             within("implement.width_m", implement.width_m, 0.1..=100.0)?;
             within("implement.sections", implement.sections as f64, 1.0..=MAX_SECTIONS as f64)?;
+        }
+        self.airframe.check()?;
+        self.sensors.check()?;
+        self.cable.check()?;
+        if self.flies() != self.airframe.is_some() {
+            return Err(Invalid::new("a drone, and nothing else, has an airframe"));
         }
         within("heading_deg", self.start.and_then(|start| start.heading_deg), -360.0..=360.0)?;
         self.start.map_or(Ok(()), |start| on_earth(start.position()))
@@ -113,6 +168,12 @@ pub enum VehicleKind {
     Tractor,
     /// Someone on foot, with a phone or a tag.
     Person,
+    /// A multicopter.
+    Drone,
+    /// A tractor that reports its raw sensors, and is told where it is.
+    OrchardTractor,
+    /// Two heavy carts and the rope between them, as one vehicle.
+    Agribot,
 }
 
 /// How a vehicle is reached.

@@ -161,6 +161,7 @@ fn supervise(
             until_m: route.length_m(),
             valid_until_ms: report.time_ms,
             max_speed_mps: None,
+            implement_off: false,
         };
         let (action, state) = match drive {
             Some((first, last)) if (first..=last).contains(&index) => {

@@ -54,6 +54,9 @@ impl Rig {
             field: Vec::new(),
             treat: Vec::new(),
             vehicles: ["t1", "t2", "t3"].map(vehicle).to_vec(),
+            revision: 0,
+            survey: None,
+            orchard: None,
         };
         edit(&mut plan);
         let mut world = World::new(1, Site::default());

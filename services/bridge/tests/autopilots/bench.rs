@@ -143,6 +143,9 @@ impl Bench {
             policy,
             margin_m: 1.0,
             vehicles: members,
+            revision: 0,
+            survey: None,
+            orchard: None,
         };
         let mut bench = Self {
             vehicles,
@@ -244,7 +247,16 @@ impl Bench {
         for (id, report) in self.reports.clone() {
             let go = |until_m, max_speed_mps| {
                 let (route, valid_until_ms) = ("route".into(), report.time_ms + 1500);
-                (Action::Go(Go { route, until_m, valid_until_ms, max_speed_mps }), "clear")
+                (
+                    Action::Go(Go {
+                        route,
+                        until_m,
+                        valid_until_ms,
+                        max_speed_mps,
+                        implement_off: false,
+                    }),
+                    "clear",
+                )
             };
             let (action, reason) = match self.base {
                 Base::Go => go(1e6, None),

@@ -69,6 +69,9 @@ impl Bench {
             field: Vec::new(),
             treat: Vec::new(),
             vehicles: vec![Vehicle { route: route.as_ref().map(|it| it.id.clone()), ..vehicle }],
+            revision: 0,
+            survey: None,
+            orchard: None,
         };
         let mut briefing = vec![Message::Status(Status::planned(&plan)), Message::Plan(plan)];
         briefing.extend(route.map(|route| Message::Route(id, route)));

@@ -238,7 +238,13 @@ impl Yard {
                 let until_m = limit_m.min(self.robot.driven_m + 4.0).min(self.length_m);
                 self.granted_m = self.granted_m.max(until_m);
                 let (valid_until_ms, max_speed_mps) = (report.time_ms + 1500, self.max_speed_mps);
-                Action::Go(Go { route: ROUTE.into(), until_m, valid_until_ms, max_speed_mps })
+                Action::Go(Go {
+                    route: ROUTE.into(),
+                    until_m,
+                    valid_until_ms,
+                    max_speed_mps,
+                    implement_off: false,
+                })
             }
             (Wish::Stop, _) => Action::Stop,
             (Wish::Silence, _) => return,

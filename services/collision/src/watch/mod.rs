@@ -21,6 +21,9 @@ use crate::proximity::gap_below_m;
 /// How often vehicles that have not reported are looked at.
 pub(crate) const BEAT_MS: u64 = 250;
 
+/// How often orders are sought while none can be found.
+const SETTLE_MS: u64 = 5000;
+
 /// Two vehicles have parted when they are this far beyond the limit.
 const PARTED_M: f64 = 0.05;
 
@@ -60,6 +63,8 @@ pub(crate) struct Watch {
     awaited: Option<Option<usize>>,
     /// Whether the mission had started before this service learned of it.
     is_successor: bool,
+    /// From when no clearance has let anyone move, while there are no orders.
+    halted_at: Instant,
     serial: u64,
     settle: Every,
     reorder: Every,
@@ -72,11 +77,14 @@ impl Watch {
         let mut watch = Self {
             records: mission.members.iter().map(|_| Record::default()).collect(),
             grid: Grid::new(mission.members.len()),
-            passage: memory.and_then(|it| Passage::restore(mission, &it.scheduled, &it.ledger)),
+            passage: memory
+                .filter(|it| it.routes == Memory::routes_of(mission))
+                .and_then(|it| Passage::restore(mission, &it.scheduled, &it.ledger)),
             awaited: Some(None),
             is_successor: mission.status.phase != Phase::Planned,
+            halted_at: mission.since,
             serial: 0,
-            settle: Every::millis(5000),
+            settle: Every::millis(SETTLE_MS),
             reorder: Every::millis(1000),
             save: Every::millis(5000),
         };
@@ -90,6 +98,23 @@ impl Watch {
             }
         }
         watch
+    }
+
+    /// A new route on the ground voids the orders of passage. All come to rest, and new ones are
+    /// settled from where they stand.
+    pub fn follow_routes(&mut self, now: Instant, mission: &Mission) {
+        for &member in &mission.rerouted {
+            let record = &mut self.records[member];
+            (record.hint_m, record.until_m, record.leapt_at) = (0.0, 0.0, None);
+            if !mission.members[member].vehicle.flies() {
+                (self.passage, self.awaited) = (None, Some(None));
+                (self.halted_at, self.is_successor) = (now, true);
+                self.settle = Every::millis(SETTLE_MS);
+            }
+        }
+        if self.passage.is_none() {
+            self.records.iter_mut().for_each(|record| record.retired_at = None);
+        }
     }
 
     /// How far a member is known to have come, before it reports.
@@ -151,8 +176,11 @@ impl Watch {
             let pose = self.records[mission.index_of(id)?].presence.as_ref()?.pose;
             Some((id.clone(), [pose.at.x, pose.at.y, pose.yaw_rad]))
         });
+        let routes = Memory::routes_of(mission);
         let (mission, retired) = (mission.plan.mission.clone(), retired.collect());
-        passage.save(|scheduled, ledger| out.save(&Memory { mission, scheduled, ledger, retired }));
+        passage.save(|scheduled, ledger| {
+            out.save(&Memory { mission, scheduled, ledger, routes, retired })
+        });
     }
 
     pub fn saved(&mut self, ticket: Ticket) {

@@ -23,7 +23,7 @@ impl Watch {
                 true => Member::longest_lease_s(mission.limits()),
                 false => mission.members[member].lease_s(mission.limits()),
             };
-            needs_orders.then(|| mission.since + seconds(lease_s + IN_FLIGHT_S))
+            needs_orders.then(|| self.halted_at + seconds(lease_s + IN_FLIGHT_S))
         };
         let mut members = (0..mission.members.len()).filter(|&it| !mission.is_retired(it));
         let awaited = members.find(|&member| !is_known(mission, member, rest_from(member)));

@@ -186,6 +186,7 @@ impl Run {
                 let trails = (0..count).map(|_| Trail::among(count)).collect();
                 *self = Self { trails, is_joined_late: phase != Phase::Planned, ..Self::default() };
             }
+            News::Revision => {}
             News::Status if phase == Phase::Planned || self.is_joined_late => {}
             News::Status => {
                 self.began.get_or_insert(now);

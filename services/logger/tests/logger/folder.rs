@@ -23,7 +23,8 @@ fn desk(folder: &Path, seed: u64, day: u32, retention: &str) -> Desk {
 fn status(mission: &str, phase: Phase) -> Packet {
     let (revision, starts, waiting, retired) = Default::default();
     let (mission, name) = (mission.into(), format!("Field {mission}"));
-    let status = Status { mission, name, phase, revision, starts, waiting, retired };
+    let status =
+        Status { mission, name, phase, revision, starts, waiting, retired, plan_revision: 0 };
     Message::Status(status).to_packet(&Site::default())
 }
 

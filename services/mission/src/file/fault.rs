@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use headland_protocol::{Fix, ImplementKind, Mishap, ScriptedFault, Sensor, Vehicle, code};
 
-use super::Member;
 use super::table::{Table, nearest, suggestion};
+use super::{Member, agribot, drone, sensing};
 use crate::Error;
 use crate::error::quoted;
 
@@ -15,8 +15,10 @@ const KEYS: [&str; 4] = ["vehicle", "kind", "at_s", "for_s"];
 
 type Reader = fn(&Table, &Vehicle) -> Result<Mishap, Error>;
 
-/// Each `kind`, with its own keys.
-const KINDS: [(&str, (&[&str], Reader)); 12] = [
+/// A `kind`, with its own keys.
+pub(super) type Kind = (&'static str, (&'static [&'static str], Reader));
+
+const KINDS: [Kind; 12] = [
     ("speed", (&["by_kmh"], |it, _| Ok(Mishap::Speed { by_kmh: number(it, "by_kmh", "-1.5")? }))),
     ("slow-turns", (&["factor"], slow_turns)),
     ("drift", (&["right_m"], |it, _| Ok(Mishap::Drift { right_m: number(it, "right_m", "1")? }))),
@@ -37,8 +39,9 @@ pub(super) fn read_all(root: &Table, members: &[Member]) -> Result<Vec<ScriptedF
 }
 
 fn read(table: &Table, fleet: &BTreeMap<&str, &Vehicle>) -> Result<ScriptedFault, Error> {
-    let Some((own_keys, mishap)) = table.choice("kind", &KINDS)? else {
-        let of_any_kind = KINDS.iter().flat_map(|(_, (keys, _))| keys.iter().copied());
+    let kinds = [&KINDS, drone::MISHAPS, sensing::MISHAPS, agribot::MISHAPS].concat();
+    let Some((own_keys, mishap)) = table.choice("kind", &kinds)? else {
+        let of_any_kind = kinds.iter().flat_map(|(_, (keys, _))| keys.iter().copied());
         table.only(&KEYS.into_iter().chain(of_any_kind).collect::<Vec<_>>())?;
         return Err(table.missing("kind", "\"stall\""));
     };
@@ -58,7 +61,7 @@ fn read(table: &Table, fleet: &BTreeMap<&str, &Vehicle>) -> Result<ScriptedFault
     Ok(fault)
 }
 
-fn number(table: &Table, key: &str, example: &str) -> Result<f64, Error> {
+pub(super) fn number(table: &Table, key: &str, example: &str) -> Result<f64, Error> {
     table.number(key)?.ok_or_else(|| table.missing(key, example))
 }
 

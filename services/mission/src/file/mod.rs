@@ -1,10 +1,15 @@
 //! The mission file, and the files that it names.
 
+pub(crate) mod agribot;
 mod document;
+mod drone;
 mod fault;
 mod field;
 mod link;
+pub(crate) mod orchard;
 mod origin;
+mod sensing;
+pub(crate) mod survey;
 mod table;
 mod vehicle;
 
@@ -13,7 +18,7 @@ use std::path::{Path, PathBuf};
 use document::Document;
 pub(crate) use field::{Field, Rings};
 use headland_geometry::LatLon;
-use headland_protocol::{Limits, Policy, ScriptedFault};
+use headland_protocol::{Limits, Policy, ScriptedFault, Stage};
 use table::Table;
 pub(crate) use vehicle::Member;
 
@@ -29,6 +34,9 @@ pub struct Mission {
     pub(crate) name: String,
     pub(crate) origin: LatLon,
     pub(crate) field: Option<Field>,
+    pub(crate) survey: Option<survey::Survey>,
+    pub(crate) orchard: Option<orchard::Orchard>,
+    pub(crate) stage: Stage,
     pub(crate) limits: Limits,
     pub(crate) policy: Policy,
     pub(crate) members: Vec<Member>,
@@ -63,22 +71,39 @@ impl Mission {
         let document = Document::new(path, text)?;
         let entries = document.parse()?;
         let root = Table::root(&document, &entries);
-        root.only(&["name", "field", "survey", "limits", "traffic", "vehicles", "faults"])?;
-        if root.value("survey").is_some() {
-            let cause = "[survey] is for drones, which are not supported by this release";
-            return Err(root.error("survey", cause));
-        }
+        root.only(&[
+            "name",
+            "field",
+            "survey",
+            "orchard",
+            "limits",
+            "traffic",
+            "vehicles",
+            "faults",
+            "simulation",
+        ])?;
         let (name, limits, policy) = (name(&root)?, limits(&root)?, policy(&root)?);
         let field = root.table("field")?.as_ref().map(field::read).transpose()?;
         let members = vehicle::read_all(&root, field.is_some())?;
         let faults = fault::read_all(&root, &members)?;
+        let survey = survey::read(&root, field.as_ref(), &members)?;
+        let (orchard, stage) = (orchard::read_orchard(&root, &members)?, stage(&root)?);
+        let areas = [
+            field.as_ref().map(|it| ("[field]", it.line, it.boundary.concat())),
+            survey.as_ref().map(|it| ("[survey]", it.line, it.places.clone())),
+            orchard.as_ref().map(|it| ("[orchard]", it.line, it.places.clone())),
+        ];
+        let meaning = (&name, &field, &survey, &orchard, limits, policy, &members, &faults, &stage);
         Ok(Self {
             path: path.to_owned(),
-            origin: origin::find(path, field.as_ref(), &members)?,
-            fingerprint: fingerprint(&(&name, &field, limits, policy, &members, &faults)),
+            origin: origin::find(path, &Vec::from_iter(areas.into_iter().flatten()), &members)?,
+            fingerprint: fingerprint(&meaning),
             warnings: document.take_warnings(),
             name,
             field,
+            survey,
+            orchard,
+            stage,
             limits,
             policy,
             members,
@@ -107,6 +132,16 @@ fn limits(root: &Table) -> Result<Limits, Error> {
         limits.check().map_err(|invalid| table.invalid(&invalid))?;
     }
     Ok(limits)
+}
+
+fn stage(root: &Table) -> Result<Stage, Error> {
+    let Some(table) = root.table("simulation")? else { return Ok(Stage::default()) };
+    table.only(&["wind", "grove", "weather"])?;
+    Ok(Stage {
+        wind: table.table("wind")?.as_ref().map(drone::wind).transpose()?,
+        grove: table.table("grove")?.as_ref().map(sensing::grove).transpose()?,
+        weather: table.table("weather")?.as_ref().map(agribot::weather).transpose()?,
+    })
 }
 
 fn policy(root: &Table) -> Result<Policy, Error> {

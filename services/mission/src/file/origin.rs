@@ -6,24 +6,30 @@ use geo::{BoundingRect, LineString};
 use headland_geometry::{Frame, LatLon};
 use headland_protocol::MAX_RANGE_M;
 
-use super::{Field, Member};
+use super::Member;
 use crate::Error;
 
-/// The centre of the box around the field, the routes and the starts. The box is drawn in metres,
-/// where the antimeridian is no edge.
+/// The centre of the box around the areas (each with its table and line), the routes and the starts.
+/// The box is drawn in metres, where the antimeridian is no edge.
 pub(super) fn find(
     path: &Path,
-    field: Option<&Field>,
+    areas: &[(&str, usize, Vec<LatLon>)],
     members: &[Member],
 ) -> Result<LatLon, Error> {
     let places = || {
-        let boundary = field
+        let boundary = areas
             .iter()
-            .flat_map(|field| field.boundary.iter().flatten().map(|&at| (at, field.line, None)));
+            .flat_map(|(table, line, places)| places.iter().map(|&at| (at, *line, Err(*table))));
         boundary.chain(members.iter().flat_map(|member| {
             let start = member.vehicle.start.map(|start| start.position());
-            let points = member.route.iter().flatten().copied().chain(start);
-            points.map(|at| (at, member.line, Some(&member.vehicle.id)))
+            let points = member
+                .route
+                .iter()
+                .flatten()
+                .chain(member.rows.iter().flat_map(|it| &it.places))
+                .copied()
+                .chain(start);
+            points.map(|at| (at, member.line, Ok(&member.vehicle.id)))
         }))
     };
     let Some((first, ..)) = places().next() else {
@@ -34,7 +40,7 @@ pub(super) fn find(
         let Some((at, line, id)) = places().find(|(at, ..)| frame.range_m(*at) > limit_m) else {
             return Ok(());
         };
-        let owner = id.map_or("[field]".to_owned(), |id| format!("vehicle \"{id}\""));
+        let owner = id.map_or_else(str::to_owned, |id| format!("vehicle \"{id}\""));
         let cause = format!(
             "{owner}: {at} is too far from the rest of the mission, at {}: all of it must lie \
              within {} km of its middle; check that latitude and longitude are not swapped",

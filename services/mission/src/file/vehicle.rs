@@ -10,6 +10,7 @@ use serde::Serialize;
 
 use super::link::Links;
 use super::table::Table;
+use super::{agribot, drone, orchard};
 use crate::Error;
 
 const KEYS: [&str; 14] = [
@@ -39,14 +40,19 @@ pub(crate) struct Member {
     /// The value of an open section.
     pub level: u8,
     pub route: Option<Vec<LatLon>>,
+    /// The height at which a drone flies that route.
+    pub alt_m: Option<f64>,
+    pub rows: Option<agribot::Rows>,
     #[serde(skip)]
     pub line: usize,
 }
 
 impl Member {
-    /// Whether the planner is to find it work.
+    /// Whether the planner of open fields is to find it work.
     pub fn needs_route(&self) -> bool {
-        self.route.is_none() && self.vehicle.is_commanded()
+        self.route.is_none()
+            && self.vehicle.is_commanded()
+            && self.vehicle.kind == VehicleKind::Tractor
     }
 }
 
@@ -85,9 +91,15 @@ fn id(table: &Table) -> Result<VehicleId, Error> {
 }
 
 fn read(table: &Table, id: VehicleId, links: &mut Links) -> Result<Member, Error> {
-    // The kind comes first, since a drone has keys that nothing else knows.
+    // The kind comes first, since each has keys that nothing else knows.
     let mut vehicle = of_kind(table, id)?;
-    table.only(&KEYS)?;
+    let (own_keys, read_own): (_, fn(&Table, &mut Member) -> _) = match vehicle.kind {
+        VehicleKind::Tractor | VehicleKind::Person => (&[][..], |_, _| Ok(())),
+        VehicleKind::Drone => (drone::KEYS, drone::read),
+        VehicleKind::OrchardTractor => (orchard::KEYS, orchard::read),
+        VehicleKind::Agribot => (agribot::KEYS, agribot::read),
+    };
+    table.only(&[&KEYS, own_keys].concat())?;
     links.read(table, &mut vehicle)?;
     for (key, value) in [
         ("length_m", &mut vehicle.length_m),
@@ -105,16 +117,26 @@ fn read(table: &Table, id: VehicleId, links: &mut Links) -> Result<Member, Error
         table.table("implement")?.map(|it| read_implement(&it, &mut vehicle)).transpose()?;
     table.table("start")?.map(|start| read_start(&start, &mut vehicle)).transpose()?;
     let route = route(table, &vehicle)?;
-    Ok(Member { vehicle, level: level.unwrap_or(1), route, line: table.line("") })
+    let (level, line) = (level.unwrap_or(1), table.line(""));
+    let mut member = Member { vehicle, level, route, alt_m: None, rows: None, line };
+    read_own(table, &mut member)?;
+    member.vehicle.check().map_err(|invalid| table.invalid(&invalid))?;
+    Ok(member)
 }
 
 fn of_kind(table: &Table, id: VehicleId) -> Result<Vehicle, Error> {
-    if table.text("kind")? == Some("drone") {
-        return Err(table.error("kind", "drones are not supported by this release"));
-    }
-    let kinds = [("tractor", VehicleKind::Tractor), ("person", VehicleKind::Person)];
+    let kinds = [
+        ("tractor", VehicleKind::Tractor),
+        ("person", VehicleKind::Person),
+        ("drone", VehicleKind::Drone),
+        ("orchard-tractor", VehicleKind::OrchardTractor),
+        ("agribot", VehicleKind::Agribot),
+    ];
     Ok(match table.choice("kind", &kinds)? {
         None | Some(VehicleKind::Tractor) => Vehicle::tractor(id),
+        Some(VehicleKind::Drone) => drone::vehicle(id),
+        Some(VehicleKind::OrchardTractor) => orchard::vehicle(id),
+        Some(VehicleKind::Agribot) => agribot::vehicle(id),
         Some(kind @ VehicleKind::Person) => Vehicle {
             kind,
             obeys: Obeys::Nothing,

@@ -1,9 +1,12 @@
 //! From a mission to routes: first those that vehicles bring, then the planner's for the rest.
 
+mod agribot;
 mod drawn;
 mod ground;
+mod orchard;
 pub(crate) mod order;
 mod sharing;
+pub(crate) mod survey;
 
 use drawn::Probe;
 use geo::{Area, BooleanOps, MultiPolygon};
@@ -11,7 +14,7 @@ pub(crate) use ground::to_polygon;
 use ground::{Ground, to_rings};
 use headland_geometry::{Frame, Route};
 use headland_planner::PlanError;
-use headland_protocol::{MAX_ROUTE_POINTS, Vehicle};
+use headland_protocol::{MAX_ROUTE_POINTS, Vehicle, VehicleKind, orchard::Map, survey::Survey};
 use headland_service::Random;
 
 use crate::file::Member;
@@ -33,6 +36,8 @@ struct Draft<'a> {
     /// The ground that the vehicles' own routes treat.
     done: MultiPolygon,
     sprayed_m2: f64,
+    survey: Option<Survey>,
+    orchard: Option<Map>,
     warnings: Vec<String>,
 }
 
@@ -49,11 +54,16 @@ impl Mission {
             turns: vec![None; self.members.len()],
             done: MultiPolygon::empty(),
             sprayed_m2: 0.0,
+            survey: None,
+            orchard: None,
             warnings: Vec::new(),
         };
         let ground = self.field.as_ref().map(|field| Ground::new(field, &frame)).transpose();
         let ground = ground.map_err(|error| self.about_field(&error))?;
         draft.take_own_routes(ground.as_ref())?;
+        draft.survey = draft.prepare_survey(ground.as_ref())?;
+        draft.orchard = draft.plan_orchard(ground.as_ref())?;
+        draft.plan_rows(ground.as_ref())?;
         ground.as_ref().map(|ground| draft.share_the_rest(ground)).transpose()?;
         draft.finish(ground.as_ref(), random).map_err(|error| error.in_file(&self.path))
     }
@@ -75,6 +85,10 @@ impl Draft<'_> {
         let probe = ground.filter(|_| has_routes).map(Probe::new);
         for (index, member) in mission.members.iter().enumerate() {
             let Member { vehicle, route: Some(points), level, .. } = member else { continue };
+            if !matches!(vehicle.kind, VehicleKind::Tractor | VehicleKind::Person) {
+                // Each of the other kinds makes its own of such a line.
+                continue;
+            }
             let local = points.iter().map(|&point| self.frame.to_local(point));
             let line = Route::through(local, vehicle.work_speed_mps);
             let line = line.map_err(|cause| mission.about(member, cause))?;
@@ -100,14 +114,30 @@ impl Draft<'_> {
     }
 
     fn finish(self, ground: Option<&Ground>, random: &mut Random) -> Result<Planned, Error> {
-        let Self { mission, frame, fleet, areas_m2, turns, sprayed_m2, mut warnings, .. } = self;
+        let Self {
+            mission,
+            frame,
+            fleet,
+            areas_m2,
+            turns,
+            sprayed_m2,
+            survey,
+            orchard,
+            mut warnings,
+            ..
+        } = self;
         let Mission { name, origin, limits, policy, faults, .. } = mission;
         let mut planned =
             Planned::of_routes(name, *origin, *limits, *policy, fleet, faults.clone(), random)?;
         mission.fingerprint().clone_into(&mut planned.fingerprint);
-        if let Some(ground) = ground {
-            let shares = areas_m2.iter().zip(turns);
-            for (figures, (&area_m2, turns)) in planned.figures.vehicles.iter_mut().zip(shares) {
+        (planned.plan.survey, planned.plan.orchard) = (survey, orchard);
+        planned.script.stage = mission.stage.clone();
+        // Other kinds have work of their own, which the field's figures would misstate.
+        let is_tractor = |index: usize| mission.members[index].vehicle.kind == VehicleKind::Tractor;
+        if let Some(ground) = ground.filter(|_| (0..areas_m2.len()).any(is_tractor)) {
+            let shares = planned.figures.vehicles.iter_mut().zip(&areas_m2).zip(turns).enumerate();
+            for (_, ((figures, &area_m2), turns)) in shares.filter(|(index, _)| is_tractor(*index))
+            {
                 (figures.area_m2, figures.turns) = (area_m2, turns.unwrap_or(figures.turns));
             }
             let field = field_figures(ground, areas_m2.iter().sum(), sprayed_m2);
@@ -118,13 +148,15 @@ impl Draft<'_> {
                 ));
             }
             planned.figures.field = Some(field);
+        }
+        if let Some(ground) = ground {
             planned.plan.field = ground.published(&frame);
             let rings =
                 |treat: &MultiPolygon| treat.iter().map(|it| to_rings(&frame, it)).collect();
             planned.plan.treat = ground.treat.as_ref().map(rings).unwrap_or_default();
             planned.treat = ground.treat.as_ref().map(rings);
-            planned.check()?;
         }
+        planned.check()?;
         planned.warnings.splice(..0, warnings);
         Ok(planned)
     }

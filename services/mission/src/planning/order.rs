@@ -39,7 +39,10 @@ pub(crate) fn settle(planned: &mut Planned) -> Result<(), Error> {
     }
     let routes = planned.local_routes()?.into_iter();
     let (indices, routes): (Vec<_>, Vec<_>) = routes
-        .filter(|(index, _)| planned.plan.vehicles[*index].is_commanded())
+        .filter(|(index, _)| {
+            let vehicle = &planned.plan.vehicles[*index];
+            vehicle.is_commanded() && !vehicle.flies()
+        })
         .map(|(index, route)| (index, Arc::new(route)))
         .unzip();
     let attempt = |step: u32| {

@@ -1,6 +1,6 @@
 //! When the plan or a route has to be sent again.
 
-use headland_protocol::Id;
+use headland_protocol::{Id, Telemetry};
 use headland_service::{Duration, Instant};
 
 /// However many services ask, nothing is sent more often than this.
@@ -38,7 +38,7 @@ impl Delivery {
 #[derive(Debug, Default)]
 pub(super) struct Receipt {
     pub delivery: Delivery,
-    pub has_reported: bool,
+    pub last: Option<Telemetry>,
     /// `route` is an optional key, so its absence proves nothing until it has been there once.
     names_routes: bool,
     holds_route: bool,
@@ -46,10 +46,11 @@ pub(super) struct Receipt {
 }
 
 impl Receipt {
-    pub fn report(&mut self, held: Option<&Id>, planned: Option<&Id>) {
-        if !self.has_reported {
-            (self.has_reported, self.retries) = (true, 0);
+    pub fn report(&mut self, report: &Telemetry, planned: Option<&Id>) {
+        if self.last.replace(report.clone()).is_none() {
+            self.retries = 0;
         }
+        let held = report.route.as_ref();
         self.names_routes |= held.is_some();
         self.holds_route = held == planned;
     }

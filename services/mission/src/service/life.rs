@@ -1,16 +1,19 @@
 //! One run of the service. Nothing that could move a vehicle is said before it is on disk.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::sync::Arc;
 
 use headland_protocol::{
-    Alarm, Message, Phase, Request, RequestAction, Resend, Status, Telemetry, Topic, VehicleId,
-    code,
+    Alarm, Message, Phase, Proposal, Request, RequestAction, Resend, Status, Telemetry, Topic,
+    VehicleId, code,
 };
 use headland_service::{Every, Input, Instant, Outbox, Ticket};
 
 use super::Options;
 use super::delivery::{Delivery, Receipt};
+use super::proposal::{Ruling, rule};
 use super::state::{Event, State};
+use crate::Planned;
 
 /// Forgetting the oldest status that waits for the disk only delays it until a newer one is there.
 const MAX_UNSAVED: usize = 16;
@@ -20,7 +23,9 @@ pub(super) struct Life {
     pub state: State,
     /// What the bus is told. `None` until the plan is on disk.
     told: Option<Status>,
-    unsaved: VecDeque<(Ticket, Status)>,
+    /// The plan that the bus is told, which is on disk.
+    shown: Arc<Planned>,
+    unsaved: VecDeque<(Ticket, Status, Arc<Planned>)>,
     plan: Delivery,
     receipts: BTreeMap<VehicleId, Receipt>,
     /// Who must still report, while the service is to start the mission by itself.
@@ -36,6 +41,7 @@ impl Life {
         let active = ids().filter(|id| !state.status.retired.contains(id));
         Self {
             told: None,
+            shown: state.planned.clone(),
             unsaved: VecDeque::new(),
             plan: Delivery::default(),
             receipts: ids().map(|id| (id, Receipt::default())).collect(),
@@ -78,6 +84,35 @@ impl Life {
         }
     }
 
+    /// Takes up a proposed route, or says why it never will.
+    pub fn consider(
+        &mut self,
+        id: &VehicleId,
+        proposal: &Proposal,
+        out: &mut Outbox,
+    ) -> Result<(), String> {
+        let State { planned, status, .. } = &mut self.state;
+        let Some(index) = planned.plan.vehicles.iter().position(|it| it.id == *id) else {
+            out.drop_message(Topic::Proposal(id.clone()), UNKNOWN);
+            return Ok(());
+        };
+        if status.phase.is_over() {
+            return Ok(());
+        }
+        let report = self.receipts.get(id).and_then(|receipt| receipt.last.as_ref());
+        match rule(planned, index, proposal, report) {
+            Ruling::Pass => {}
+            Ruling::Refuse(cause) => return Err(cause),
+            Ruling::Accept(revised) => {
+                (status.plan_revision, status.revision) =
+                    (revised.plan.revision, status.revision + 1);
+                *planned = revised.into();
+                self.save(out);
+            }
+        }
+        Ok(())
+    }
+
     fn request(&mut self, request: &Request, out: &mut Outbox) {
         let vehicle = request.vehicle.as_ref();
         if !self.state.seen.admit(&request.id) || self.is_offered && self.told.is_none() {
@@ -107,8 +142,7 @@ impl Life {
         let Some(receipt) = self.receipts.get_mut(id) else {
             return out.drop_message(Topic::Telemetry(id.clone()), UNKNOWN);
         };
-        let planned = self.state.planned.routes.get(id).map(|route| &route.id);
-        receipt.report(report.route.as_ref(), planned);
+        receipt.report(report, self.shown.routes.get(id).map(|route| &route.id));
         self.stop_awaiting(id, out);
     }
 
@@ -154,6 +188,7 @@ impl Life {
         if self.state.status.phase == Phase::Aborted && self.told.is_some() {
             // A stop never waits for the disk, and no earlier status may follow it.
             self.unsaved.clear();
+            self.state.status.plan_revision = self.shown.plan.revision;
             self.told = Some(self.state.status.clone());
             self.say_status(out);
         }
@@ -163,13 +198,27 @@ impl Life {
         if self.unsaved.len() == MAX_UNSAVED {
             self.unsaved.pop_front();
         }
-        self.unsaved.push_back((out.save(&self.state), self.state.status.clone()));
+        self.unsaved.push_back((
+            out.save(&self.state),
+            self.state.status.clone(),
+            self.state.planned.clone(),
+        ));
     }
 
     fn saved(&mut self, now: Instant, ticket: Ticket, out: &mut Outbox) {
-        let safe = self.unsaved.partition_point(|(waiting, _)| *waiting <= ticket);
-        let Some((_, status)) = self.unsaved.drain(..safe).next_back() else { return };
+        let safe = self.unsaved.partition_point(|(waiting, ..)| *waiting <= ticket);
+        let Some((_, status, planned)) = self.unsaved.drain(..safe).next_back() else { return };
         let is_aborted = self.state.status.phase == Phase::Aborted;
+        let before = std::mem::replace(&mut self.shown, planned);
+        if before.plan.revision != self.shown.plan.revision {
+            for (id, receipt) in &mut self.receipts {
+                let route_id = |planned: &Planned| planned.routes.get(id).map(|it| it.id.clone());
+                if route_id(&before) != route_id(&self.shown) {
+                    say_route(&self.shown, id, &mut receipt.delivery, now, out);
+                }
+            }
+            out.publish(Message::Plan(self.shown.plan.clone()));
+        }
         match self.told.replace(if is_aborted { self.state.status.clone() } else { status }) {
             None => self.say_everything(now, out),
             Some(_) => self.say_status(out),
@@ -188,7 +237,7 @@ impl Life {
                 Some(receipt) => {
                     receipt.delivery.ask();
                     if self.told.is_some() && receipt.delivery.is_due(now) {
-                        say_route(&self.state, id, &mut receipt.delivery, now, out);
+                        say_route(&self.shown, id, &mut receipt.delivery, now, out);
                     }
                 }
                 None => out.drop_message(Topic::Resend, format_args!("{id}: {UNKNOWN}")),
@@ -207,7 +256,7 @@ impl Life {
                 receipt.chase(now);
             }
             if receipt.delivery.is_due(now) {
-                say_route(&self.state, &vehicle.id, &mut receipt.delivery, now, out);
+                say_route(&self.shown, &vehicle.id, &mut receipt.delivery, now, out);
             }
         }
         if self.plan.is_due(now) {
@@ -220,7 +269,7 @@ impl Life {
         if self.told.is_some() {
             self.say_plan(now, out);
             for (id, receipt) in &mut self.receipts {
-                say_route(&self.state, id, &mut receipt.delivery, now, out);
+                say_route(&self.shown, id, &mut receipt.delivery, now, out);
             }
             self.say_status(out);
         }
@@ -229,7 +278,7 @@ impl Life {
     /// An empty script is said too: it replaces the one that the broker kept from another mission.
     fn say_plan(&mut self, now: Instant, out: &mut Outbox) {
         if self.told.is_some() {
-            out.publish(Message::Plan(self.state.planned.plan.clone()));
+            out.publish(Message::Plan(self.shown.plan.clone()));
             out.publish(Message::Script(self.state.planned.script.clone()));
             self.plan.sent(now);
         }
@@ -243,13 +292,13 @@ impl Life {
 }
 
 fn say_route(
-    state: &State,
+    planned: &Planned,
     id: &VehicleId,
     delivery: &mut Delivery,
     now: Instant,
     out: &mut Outbox,
 ) {
-    if let Some(route) = state.planned.routes.get(id) {
+    if let Some(route) = planned.routes.get(id) {
         out.publish(Message::Route(id.clone(), route.clone()));
     }
     delivery.sent(now);

@@ -2,6 +2,7 @@
 
 mod delivery;
 mod life;
+mod proposal;
 mod state;
 
 use std::sync::Arc;
@@ -91,13 +92,27 @@ fn successor(present: Option<&State>, offer: &Offer) -> Result<State, String> {
 
 impl Service for MissionService {
     fn subscriptions(&self) -> Vec<Filter> {
-        use Filter::{FleetAlarms, Offers, Requests, Resend, Status, Telemetry};
-        vec![Requests, Offers, Resend, Telemetry, FleetAlarms, Status]
+        use Filter::{FleetAlarms, Offers, Proposals, Requests, Resend, Status, Telemetry};
+        vec![Requests, Offers, Proposals, Resend, Telemetry, FleetAlarms, Status]
     }
 
     fn handle(&mut self, now: Instant, input: Input<'_>, out: &mut Outbox) {
         if let Input::Message(Message::Offer(offer)) = input {
             self.consider(now, offer, out);
+        }
+        if let (Input::Message(Message::Proposal(id, proposal)), Some(life)) =
+            (input, &mut self.life)
+            && let Err(cause) = life.consider(id, proposal, out)
+        {
+            let text = format!("the new route of {id} was not taken up: {cause}");
+            let alarm = Alarm::new(code::ROUTE_REFUSED, Severity::Warning, vec![id.clone()], text);
+            let subject = proposal.route.as_ref().map_or("", |route| route.id.as_str());
+            self.alarms.pulse(
+                now,
+                Level::Fleet(code::ROUTE_REFUSED.into()),
+                alarm.about(subject),
+                out,
+            );
         }
         if let Some(life) = &mut self.life {
             life.handle(now, input, out);

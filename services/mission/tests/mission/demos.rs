@@ -1,7 +1,7 @@
 //! The built-in missions.
 
 use headland_mission::{Mission, demos};
-use headland_protocol::Link;
+use headland_protocol::{Link, Vehicle, VehicleKind};
 
 use crate::farm::{Farm, random};
 
@@ -9,12 +9,20 @@ use crate::farm::{Farm, random};
 fn every_demo_plans_without_a_warning_and_gives_every_vehicle_work() {
     let farm = Farm::new();
     let names: Vec<_> = demos().iter().map(|demo| demo.name).collect();
-    assert_eq!(names, ["spray", "implements", "rhea-single", "rhea-pair"]);
+    assert_eq!(
+        names,
+        ["spray", "implements", "rhea-single", "rhea-pair", "vineyard", "orchard", "cable"]
+    );
     for demo in demos() {
         let mission = Mission::load(&demo.export(&farm.path(demo.name)).unwrap()).unwrap();
         let planned = mission.plan(&mut random()).unwrap();
         assert_eq!([mission.warnings(), &planned.warnings].concat(), [""; 0], "{}", demo.name);
-        assert!(planned.plan.vehicles.iter().all(|it| it.link == Link::Sim && it.route.is_some()));
+        let has_work = |it: &Vehicle| it.link == Link::Sim && (it.route.is_some() || it.has_more);
+        assert!(planned.plan.vehicles.iter().all(has_work));
+        if planned.plan.vehicles.iter().any(|it| it.kind != VehicleKind::Tractor) {
+            // What the other kinds cover shows only when they run, as in the system's tests.
+            continue;
+        }
         let field = planned.figures.field.unwrap();
         assert!(field.treated_m2 >= 0.97 * field.target_m2, "{}: {field:?}", demo.name);
         for fault in &planned.script.faults {

@@ -42,6 +42,7 @@ fn every_key_of_a_vehicle_reaches_the_plan() {
         implement: Some(flamer),
         route: Some(route.id.clone()),
         start: None,
+        ..Vehicle::tractor(id("t1"))
     };
     assert_eq!(planned.plan.vehicles, [expected]);
     assert_eq!(route.points[0].sections, [2, 2, 2]);

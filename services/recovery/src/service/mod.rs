@@ -187,6 +187,11 @@ impl Recovery {
                     self.decide(now, [index], true, out);
                 }
             }
+            Message::Permit(vehicle, permit) => {
+                let index = self.fleet.mission().and_then(|mission| mission.index_of(vehicle));
+                let index = index.filter(|&it| self.controls[it].guidance.hear(now, permit));
+                self.decide(now, index, true, out);
+            }
             Message::Request(request) if self.memory.requests.admit(&request.id) => {
                 self.obey(now, request, out);
             }
@@ -248,12 +253,13 @@ impl Recovery {
 impl Service for Recovery {
     fn subscriptions(&self) -> Vec<Filter> {
         use Filter::{
-            BasicAlarms, Clearances, FleetAlarms, Health, Requests, Telemetry, UnitAlarms,
+            BasicAlarms, Clearances, FleetAlarms, Health, Permits, Requests, Telemetry, UnitAlarms,
         };
         // Every level, so that a dead aggregator hides nothing.
         let alarms = [BasicAlarms, UnitAlarms, FleetAlarms];
-        self.fleet
-            .subscriptions([Telemetry, Clearances, Requests, Health].into_iter().chain(alarms))
+        self.fleet.subscriptions(
+            [Telemetry, Clearances, Permits, Requests, Health].into_iter().chain(alarms),
+        )
     }
 
     fn handle(&mut self, now: Instant, input: Input<'_>, out: &mut Outbox) {
@@ -261,6 +267,7 @@ impl Service for Recovery {
         match self.fleet.handle(now, input, out) {
             Some(News::Mission) => self.begin(now, out),
             Some(News::Status) => self.follow_status(now, out),
+            Some(News::Revision) => self.decide_all(now, out),
             Some(News::Sighting(index)) => self.see(now, index, out),
             None => {}
         }

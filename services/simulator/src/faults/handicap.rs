@@ -45,6 +45,7 @@ impl Handicap {
     /// Adds a fault that has stood for so long.
     pub fn add(&mut self, mishap: &Mishap, age_s: f64) {
         match mishap {
+            Mishap::Air(_) | Mishap::Sensing(_) | Mishap::Cable(_) => {}
             Mishap::Speed { by_kmh } => self.extra_mps += by_kmh / 3.6,
             Mishap::SlowTurns { factor } => self.turn_factor *= factor,
             Mishap::Drift { right_m } => self.right_m += right_m,

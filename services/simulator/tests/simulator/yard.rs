@@ -54,6 +54,9 @@ pub fn plan(vehicles: Vec<Vehicle>) -> Plan {
         field: Vec::new(),
         treat: Vec::new(),
         vehicles,
+        revision: 0,
+        survey: None,
+        orchard: None,
     }
 }
 
@@ -62,7 +65,7 @@ pub fn route(vehicle: VehicleId, id: &str, route: &Route) -> Message {
 }
 
 pub fn script(faults: Vec<ScriptedFault>) -> Message {
-    Message::Script(Script { mission: "m1".into(), faults })
+    Message::Script(Script { mission: "m1".into(), faults, stage: Default::default() })
 }
 
 pub fn running() -> Message {
@@ -78,7 +81,7 @@ pub fn command(action: Action) -> Command {
 }
 
 pub fn leave(until_m: f64) -> Go {
-    Go { route: "r1".into(), until_m, valid_until_ms: 0, max_speed_mps: None }
+    Go { route: "r1".into(), until_m, valid_until_ms: 0, max_speed_mps: None, implement_off: false }
 }
 
 pub fn go(until_m: f64) -> Command {

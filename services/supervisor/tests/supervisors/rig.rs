@@ -69,6 +69,9 @@ impl Rig {
             field: Vec::new(),
             treat: Vec::new(),
             vehicles: vec![vehicle],
+            revision: 0,
+            survey: None,
+            orchard: None,
         };
         edit(&mut plan);
         let mut world = World::new(seed, Site::default());
@@ -110,7 +113,11 @@ impl Rig {
     ) -> Self {
         let mut rig = Self { puppet: None, ..Self::planned(route, seed, edit) };
         rig.world.add(headland_simulator::blueprint(Default::default())).unwrap();
-        rig.world.publish(Message::Script(Script { mission: rig.plan.mission.clone(), faults }));
+        rig.world.publish(Message::Script(Script {
+            mission: rig.plan.mission.clone(),
+            faults,
+            stage: Default::default(),
+        }));
         rig.set_phase(Phase::Running);
         rig
     }
@@ -177,7 +184,13 @@ impl Rig {
     fn answer(&mut self, time_ms: i64) {
         let Self { until_m, max_speed_mps, .. } = *self;
         let valid_until_ms = time_ms + (3 * self.report_every_ms).max(1500);
-        let go = Go { route: Id::from("r"), until_m, valid_until_ms, max_speed_mps };
+        let go = Go {
+            route: Id::from("r"),
+            until_m,
+            valid_until_ms,
+            max_speed_mps,
+            implement_off: false,
+        };
         let may_go = self.status.phase == Phase::Running && !self.is_paused;
         self.seq += 1;
         let command = Command {

@@ -36,6 +36,9 @@ pub fn briefing(mission: &str, route: &Route) -> [Message; 3] {
         field: Vec::new(),
         treat: Vec::new(),
         vehicles: vec![Vehicle { route: Some(route.id.clone()), ..tractor.clone() }],
+        revision: 0,
+        survey: None,
+        orchard: None,
     };
     let status = Status::planned(&plan);
     [Message::Plan(plan), Message::Route(tractor.id, route), Message::Status(status)]

@@ -31,6 +31,7 @@ fn route_at(y: f64) -> Route {
         speed_mps,
         sections: vec![left, 0],
         reverse,
+        alt_m: None,
     };
     Route::new(legs.map(leg).to_vec()).unwrap()
 }

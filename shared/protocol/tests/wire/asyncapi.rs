@@ -13,7 +13,7 @@ const ABOUT: &str = "What vehicles, services and operators say to each other. A 
     Any payload may carry a W3C `traceparent`. Operations are named from the side of the station.";
 
 struct Channel {
-    name: &'static str,
+    name: String,
     /// The names of the filter's wildcards.
     parameters: &'static [&'static str],
     from: &'static str,
@@ -53,8 +53,22 @@ fn channel(message: &Message, schemas: &mut SchemaGenerator) -> Channel {
         Message::Offer(it) => ("offer", &[], "an operator", of(it, schemas)),
         Message::Health(_, it) => ("health", SERVICE, "each service", of(it, schemas)),
         Message::Handover(_, it) => ("handover", SERVICE, "a replica", of(it, schemas)),
+        Message::Proposal(_, it) => ("proposal", ID, "negotiator and orchard", of(it, schemas)),
+        Message::Permit(_, it) => ("permit", ID, "orchard and sequencer", of(it, schemas)),
+        Message::Air(..)
+        | Message::Survey(..)
+        | Message::Sensing(..)
+        | Message::Orchard(..)
+        | Message::Cable(..) => {
+            let Topic::Channel(_, row) = message.topic() else { unreachable!() };
+            let from = match row.from {
+                Sender::Vehicle => "a vehicle",
+                Sender::Service(name) => name,
+            };
+            (row.name, ID, from, (row.schema)(schemas).into())
+        }
     };
-    Channel { name, parameters, from, payload }
+    Channel { name: name.replace('/', "-"), parameters, from, payload }
 }
 
 fn parameter(name: &str) -> Value {
@@ -86,15 +100,15 @@ fn document() -> Value {
             "address": format!("headland/v1/{{site}}/{address}"),
             "description": format!("From {from}."),
             "parameters": Map::from_iter(parameters),
-            "messages": {name: {"name": name, "payload": payload}},
+            "messages": {&name: {"name": name, "payload": payload}},
         });
         let operation = json!({
             "action": if ["a vehicle", "an operator"].contains(&from) { "receive" } else { "send" },
             "channel": {"$ref": format!("#/channels/{name}")},
             "bindings": {"mqtt": {"qos": topic.qos(), "retain": topic.is_retained()}},
         });
-        channels.insert(name.into(), channel);
-        operations.insert(name.into(), operation);
+        channels.insert(name.clone(), channel);
+        operations.insert(name, operation);
     }
     json!({
         "asyncapi": "3.0.0",
@@ -116,6 +130,12 @@ fn the_published_document_is_that_of_the_types() {
     }
     let published: Value = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
     assert!(published == document, "{path} is out of date; see the top of {}", file!());
-    // The last filter is the one for everything.
-    assert_eq!(document["channels"].as_object().unwrap().len(), Filter::Everything as usize);
+}
+
+#[test]
+fn every_channel_has_a_sample_and_a_name_of_its_own() {
+    let sampled = samples::all().into_iter().map(|message| message.topic().filter());
+    let sampled = std::collections::BTreeSet::from_iter(sampled);
+    let sampled = sampled.iter().filter(|filter| matches!(filter, Filter::Channel(_)));
+    assert_eq!(sampled.count(), headland_protocol::Channel::all().count());
 }

@@ -80,7 +80,13 @@ fn an_unknown_severity_counts_as_a_warning() {
 
 #[test]
 fn a_go_is_the_same_flat_map_on_both_sides() {
-    let go = Go { route: "r1".into(), until_m: 12.3, valid_until_ms: 5000, max_speed_mps: None };
+    let go = Go {
+        route: "r1".into(),
+        until_m: 12.3,
+        valid_until_ms: 5000,
+        max_speed_mps: None,
+        implement_off: false,
+    };
     let (action, reason) = (Action::Go(go), "clear".into());
     let command = Command { seq: 9, action, reason, restarts: None, pressure_pct: None };
     let message = Message::Command(t1(), command);

@@ -26,6 +26,19 @@ pub fn all() -> Vec<Message> {
     let (check, text, remedy) = ("failsafe".into(), "off".into(), Some("set it".into()));
     let findings = vec![Finding { check, verdict: Verdict::Fail, text, remedy }];
     let Message::Route(_, route) = route(2) else { unreachable!() };
+    let proposal = Proposal {
+        mission: "m1".into(),
+        replaces: Some("r0".into()),
+        route: Some(route.clone()),
+        has_more: true,
+    };
+    let permit = Permit {
+        hold: Some(Hold { id: None, reason: "obstacle".into(), text: "something is ahead".into() }),
+        until_m: Some(9.0),
+        max_speed_mps: Some(0.5),
+        implement_off: true,
+        ..Permit::full(5, "r1".into())
+    };
     let offer = Offer {
         id: "o1".into(),
         by: Some("night-shift".into()),
@@ -37,7 +50,7 @@ pub fn all() -> Vec<Message> {
             ..plan()
         },
         routes: [(t1(), route)].into(),
-        script: Script { mission: "m1".into(), faults: Vec::new() },
+        script: Script { mission: "m1".into(), faults: Vec::new(), stage: Default::default() },
         fingerprint: "f1".into(),
     };
     let others = vec![
@@ -47,8 +60,11 @@ pub fn all() -> Vec<Message> {
         Message::Handover(ServiceId::only("recovery"), handover),
         Message::Readiness(t1(), Readiness { findings, garbage: 4 }),
         Message::Offer(offer),
+        Message::Proposal(t1(), proposal),
+        Message::Permit(t1(), permit),
     ];
-    [of_the_mission(), from_a_vehicle(), to_a_vehicle(), alarms(), others].concat()
+    [of_the_mission(), from_a_vehicle(), to_a_vehicle(), alarms(), others, crate::kinds::all()]
+        .concat()
 }
 
 pub fn plan() -> Plan {
@@ -70,6 +86,9 @@ pub fn plan() -> Plan {
         field: vec![vec![HERE; 4]],
         treat: vec![vec![vec![HERE; 4]]],
         vehicles: vec![vehicle],
+        revision: 0,
+        survey: None,
+        orchard: None,
     }
 }
 
@@ -78,7 +97,10 @@ pub fn route(points: usize) -> Message {
     let (sections, alt_m) = (vec![1; 12], Some(2.0));
     let point =
         RoutePoint { lat, lon, along_m: 0.1, speed_mps: 0.7, sections, reverse: true, alt_m };
-    Message::Route(t1(), RoutePlan { id: "r1".into(), points: vec![point; points] })
+    Message::Route(
+        t1(),
+        RoutePlan { id: "r1".into(), points: vec![point; points], photo_every_m: None },
+    )
 }
 
 fn of_the_mission() -> Vec<Message> {
@@ -103,7 +125,11 @@ fn of_the_mission() -> Vec<Message> {
         Message::Plan(plan()),
         Message::Resend(Resend { plan: true, routes: vec![t1()] }),
         route(2),
-        Message::Script(Script { mission: "m1".into(), faults: mishaps.map(fault).into() }),
+        Message::Script(Script {
+            mission: "m1".into(),
+            faults: mishaps.map(fault).into(),
+            stage: Default::default(),
+        }),
     ]
 }
 
@@ -143,8 +169,13 @@ fn from_a_vehicle() -> Vec<Message> {
 }
 
 fn to_a_vehicle() -> Vec<Message> {
-    let go =
-        Go { route: "r1".into(), until_m: 12.0, valid_until_ms: 5000, max_speed_mps: Some(1.0) };
+    let go = Go {
+        route: "r1".into(),
+        until_m: 12.0,
+        valid_until_ms: 5000,
+        max_speed_mps: Some(1.0),
+        implement_off: false,
+    };
     let command = |action| {
         let (reason, restarts, pressure_pct) = ("clear".into(), Some(1), Some(110.0));
         Message::Command(t1(), Command { seq: 1 << 52, action, reason, restarts, pressure_pct })

@@ -5,7 +5,7 @@ use headland_protocol::{Packet, Site, Topic};
 use crate::samples;
 
 /// Each with its QoS, and whether it is retained.
-const TOPICS: [(&str, u8, bool); 22] = [
+const TOPICS: [(&str, u8, bool); 24] = [
     ("mission/status", 1, true),
     ("mission/plan", 1, true),
     ("mission/resend", 1, false),
@@ -28,6 +28,8 @@ const TOPICS: [(&str, u8, bool); 22] = [
     ("service/recovery/main/handover", 1, true),
     ("vehicle/t1/readiness", 0, false),
     ("operator/offer", 1, false),
+    ("vehicle/t1/proposal", 1, false),
+    ("vehicle/t1/permit", 0, false),
 ];
 
 fn matches(filter: &str, topic: &str) -> bool {
@@ -45,6 +47,8 @@ fn matches(filter: &str, topic: &str) -> bool {
 #[test]
 fn every_topic_has_its_name_its_qos_and_its_retain_flag() {
     let mut topics: Vec<_> = samples::all().iter().map(|message| message.topic()).collect();
+    // The AsyncAPI document holds the channels to their names.
+    topics.retain(|topic| !matches!(topic, Topic::Channel(..)));
     topics.dedup();
     assert_eq!(topics.len(), TOPICS.len());
     for (topic, (name, qos, is_retained)) in topics.into_iter().zip(TOPICS) {

@@ -1,6 +1,6 @@
 //! A service whose replicas divide the work.
 
-use headland_protocol::{Duty, Handover, Topic};
+use headland_protocol::{Duty, Handover, Sender, Topic};
 use headland_service::{Duration, Input, Instant, Share, Sharing};
 
 use super::roster::{Heard, Roster, SILENCE};
@@ -69,7 +69,11 @@ impl Shard {
 
     /// Whether the service is spared a message.
     pub fn ignores(&self, topic: &Topic) -> bool {
-        matches!(topic, Topic::Telemetry(_) | Topic::Command(_)) && self.is_anothers(topic)
+        let is_traffic = match topic {
+            Topic::Channel(_, channel) => channel.from == Sender::Vehicle,
+            _ => matches!(topic, Topic::Telemetry(_) | Topic::Command(_)),
+        };
+        is_traffic && self.is_anothers(topic)
     }
 
     /// Whether a topic is about a vehicle that another replica watches.

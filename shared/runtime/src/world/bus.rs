@@ -83,8 +83,7 @@ pub struct Bus {
     pub network: Option<Box<dyn Network>>,
     /// What the caller of `run_until` has yet to be shown.
     pub unseen: Vec<(Instant, Rc<Letter>)>,
-    /// By filter, of which `Everything` is the last.
-    subscribers: [Vec<Subscriber>; Filter::Everything as usize + 1],
+    subscribers: BTreeMap<Filter, Vec<Subscriber>>,
     retained: BTreeMap<Shelf, Rc<Letter>>,
     delays: Vec<Duration>,
 }
@@ -93,7 +92,11 @@ impl Bus {
     /// Subscribes, and returns the retained messages that match.
     pub fn join(&mut self, seat: usize, session: u32, id: &ServiceId, host: &Host) -> Event {
         for &filter in host.filters() {
-            self.subscribers[filter as usize].push(Subscriber { seat, session, id: id.clone() });
+            self.subscribers.entry(filter).or_default().push(Subscriber {
+                seat,
+                session,
+                id: id.clone(),
+            });
         }
         let wanted = |filter| host.wants_packets() || host.filters().contains(filter);
         let kept = self.retained.iter().filter(|((filter, ..), _)| wanted(filter));
@@ -101,7 +104,7 @@ impl Bus {
     }
 
     pub fn leave(&mut self, seat: usize) {
-        for subscribers in &mut self.subscribers {
+        for subscribers in self.subscribers.values_mut() {
             subscribers.retain(|subscriber| subscriber.seat != seat);
         }
     }
@@ -141,7 +144,7 @@ impl Bus {
         latency: Duration,
     ) {
         let filters = topic.iter().map(Topic::filter).chain([Filter::Everything]);
-        for to in filters.flat_map(|filter| &self.subscribers[filter as usize]) {
+        for to in filters.filter_map(|filter| self.subscribers.get(&filter)).flatten() {
             match (&mut self.network, letter.message()) {
                 (Some(network), Some(message)) => {
                     network.deliver(now, from, &to.id, message, &mut self.delays);

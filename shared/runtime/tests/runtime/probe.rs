@@ -33,7 +33,10 @@ pub fn route(vehicle: &str, points: usize) -> Message {
         alt_m: None,
     };
     let points = (0..points).map(point).collect();
-    Message::Route(vehicle.parse().unwrap(), RoutePlan { id: "route".into(), points })
+    Message::Route(
+        vehicle.parse().unwrap(),
+        RoutePlan { id: "route".into(), points, photo_every_m: None },
+    )
 }
 
 pub fn raw(within: &str, payload: &[u8]) -> Packet {

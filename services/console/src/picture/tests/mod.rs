@@ -60,6 +60,9 @@ fn briefing(mission: &str, phase: Phase) -> Vec<Message> {
         field: Vec::new(),
         treat: Vec::new(),
         vehicles: vehicles.into(),
+        revision: 0,
+        survey: None,
+        orchard: None,
     };
     let status =
         Status { phase, revision: u64::from(phase != Phase::Planned), ..Status::planned(&plan) };

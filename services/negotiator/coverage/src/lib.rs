@@ -1,0 +1,1 @@
+//! Paths that photograph a region.

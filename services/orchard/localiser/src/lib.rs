@@ -1,0 +1,1 @@
+//! Where an orchard tractor is, by the sensors that can be trusted.

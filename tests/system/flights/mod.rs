@@ -1,0 +1,1 @@
+//! Drones in the air, under supervision.

@@ -1,0 +1,1 @@
+//! An orchard tractor whose sensors fail.

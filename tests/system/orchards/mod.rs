@@ -1,0 +1,1 @@
+//! Orchard missions.

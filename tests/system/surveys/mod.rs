@@ -1,0 +1,1 @@
+//! Drones that divide a field and photograph it.
