@@ -8,23 +8,25 @@ use crate::station::{Station, farm};
 use crate::stock::Stock;
 
 /// Every kind of topic, whether it is retained, and all who may publish on it.
-const TOPICS: [(&str, bool, &str); 28] = [
+const TOPICS: [(&str, bool, &str); 30] = [
     ("mission/status", true, "mission"),
     ("mission/plan", true, "mission"),
     ("mission/resend", false, SERVICES),
     ("simulation/script", true, "mission"),
     ("vehicle/t1/route", true, "mission"),
     ("vehicle/t3/route", true, "mission"),
-    ("vehicle/t1/telemetry", false, "t1 pair gateway simulator bridge"),
+    ("vehicle/t1/telemetry", false, "t1 pair gateway simulator bridge orchard sequencer"),
     ("vehicle/t2/fault", false, "t2 pair gateway simulator bridge"),
-    ("vehicle/t10/telemetry", false, "gateway simulator bridge"),
+    ("vehicle/t10/telemetry", false, "gateway simulator bridge orchard sequencer"),
     ("vehicle/t1/readiness", false, "simulator bridge"),
+    ("vehicle/t1/photo", false, "t1 pair gateway simulator bridge"),
+    ("vehicle/t1/permit", false, "orchard sequencer"),
     ("vehicle/t1/progress", false, "supervisor"),
     ("vehicle/t1/clearance", false, "collision"),
     ("vehicle/t1/command", false, "recovery"),
     ("vehicle/t2/command", false, "recovery"),
     ("vehicle/t1/unit", false, "recovery"),
-    ("alarm/basic/t1/speed", false, "supervisor bridge"),
+    ("alarm/basic/t1/speed", false, "supervisor bridge orchard sequencer"),
     ("alarm/unit/t1", false, "aggregator"),
     ("alarm/fleet/collision", false, RAISE_FLEET_ALARMS),
     ("notification", false, "notifier"),

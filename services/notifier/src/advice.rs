@@ -92,6 +92,9 @@ fn about_the_station(code: &str) -> Option<&'static str> {
         }
         code::LINK_FAILED => "Check the link's address and cable, and that nothing else uses it.",
         code::OFFER_REFUSED => "Finish or abort the running mission, then offer the new one again.",
+        code::ROUTE_REFUSED => {
+            "If it does not set off within a minute, drive it clear or retire it."
+        }
         code::WEBHOOK_FAILED => {
             "Stay by the screen. Check the internet connection and the webhook's address."
         }

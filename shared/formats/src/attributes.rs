@@ -7,12 +7,15 @@ use crate::{limits, number};
 const FIELD_KEYS: &str = "fieldname field feld schlagname schlag paddock parcel parcelle perceel \
                           polygon marknr fieldid";
 const NAME_KEYS: &str = "name title label nom nombre nome naam navn namn nimi nazwa";
+const KIND_KEYS: &str = "kind zone type class";
 const RATE_KEYS: &str = "rate tgtrate targetrate rxrate apprate applicationrate dose dosis weed";
 
 #[derive(Debug, Default, Clone)]
 pub(crate) struct Attributes {
     pub name: Option<String>,
     pub vehicle: Option<String>,
+    /// What kind of thing it says that it is.
+    pub kind: Option<String>,
     /// A zone of a prescription whose every rate is zero.
     pub is_untreated: bool,
 }
@@ -20,12 +23,15 @@ pub(crate) struct Attributes {
 impl Attributes {
     pub fn of<K: AsRef<str>, V: AsRef<str>>(pairs: impl IntoIterator<Item = (K, V)>) -> Self {
         let (mut names, mut vehicle, mut rates) = (Vec::new(), None, Vec::new());
+        let mut kinds = Vec::new();
         for (key, value) in pairs {
             let (key, value) = (key.as_ref(), value.as_ref());
             if let Some(rank) = name_rank(key) {
                 names.extend(name_from(value).map(|name| (rank, name)));
             } else if rank("vehicle", key).is_some() {
                 vehicle = name_from(value);
+            } else if let Some(rank) = rank(KIND_KEYS, key) {
+                kinds.extend(name_from(value).map(|kind| (rank, kind)));
             } else if rank(RATE_KEYS, key).is_some() {
                 rates.extend(number::decimal(value));
             }
@@ -33,6 +39,7 @@ impl Attributes {
         Self {
             name: names.into_iter().min_by_key(|(rank, _)| *rank).map(|(_, name)| name),
             vehicle,
+            kind: kinds.into_iter().min().map(|(_, kind)| kind),
             is_untreated: !rates.is_empty() && rates.iter().all(|&rate| rate <= 0.0),
         }
     }

@@ -31,6 +31,7 @@ pub(crate) struct Content {
 #[derive(Debug, Default)]
 pub(crate) struct DrawnPolygon {
     pub name: Option<String>,
+    pub kind: Option<String>,
     /// The outer ring, then the holes; closed or not, in either winding.
     pub rings: Vec<Vec<LatLon>>,
     /// Outlines that the file keeps apart from the boundary, and that vehicles must avoid.
@@ -53,6 +54,7 @@ impl Content {
     pub fn add_polygon(&mut self, of: &Attributes, rings: Vec<Vec<LatLon>>, line: Option<usize>) {
         self.polygons.push(DrawnPolygon {
             name: of.name.clone(),
+            kind: of.kind.clone(),
             rings,
             obstacles: Vec::new(),
             is_untreated: of.is_untreated,

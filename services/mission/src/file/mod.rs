@@ -93,11 +93,15 @@ impl Mission {
             survey.as_ref().map(|it| ("[survey]", it.line, it.places.clone())),
             orchard.as_ref().map(|it| ("[orchard]", it.line, it.places.clone())),
         ];
-        let meaning = (&name, &field, &survey, &orchard, limits, policy, &members, &faults, &stage);
+        // Stored missions are known by this, so a table that a file lacks must not change it.
+        let mut meaning = fingerprint(&(&name, &field, limits, policy, &members, &faults));
+        if survey.is_some() || orchard.is_some() || stage != Stage::default() {
+            meaning = fingerprint(&(meaning, &survey, &orchard, &stage));
+        }
         Ok(Self {
             path: path.to_owned(),
             origin: origin::find(path, &Vec::from_iter(areas.into_iter().flatten()), &members)?,
-            fingerprint: fingerprint(&meaning),
+            fingerprint: meaning,
             warnings: document.take_warnings(),
             name,
             field,

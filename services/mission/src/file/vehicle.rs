@@ -41,7 +41,9 @@ pub(crate) struct Member {
     pub level: u8,
     pub route: Option<Vec<LatLon>>,
     /// The height at which a drone flies that route.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub alt_m: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub rows: Option<agribot::Rows>,
     #[serde(skip)]
     pub line: usize,
@@ -156,6 +158,11 @@ fn read_speeds(table: &Table, vehicle: &mut Vehicle) -> Result<(), Error> {
     let speed_mps = |key| Ok::<_, Error>(table.number_in(key, 0.1..=180.0)?.map(|kmh| kmh / 3.6));
     vehicle.work_speed_mps = speed_mps("work_speed_kmh")?.unwrap_or(vehicle.work_speed_mps);
     let turn_mps = speed_mps("turn_speed_kmh")?;
+    if vehicle.kind == VehicleKind::OrchardTractor {
+        // Treatment is what keeps it slow, so it is faster in the headland.
+        vehicle.turn_speed_mps = turn_mps.unwrap_or(1.5 * vehicle.work_speed_mps);
+        return Ok(());
+    }
     if turn_mps.is_some_and(|turn_mps| turn_mps > vehicle.work_speed_mps) {
         let cause = "turn_speed_kmh is above work_speed_kmh, so it turns at its working speed";
         table.warn("turn_speed_kmh", cause);

@@ -118,16 +118,6 @@ fn a_fault_must_be_one_that_its_vehicle_can_have() {
 }
 
 #[test]
-fn drones_and_surveys_are_known_but_not_supported() {
-    let farm = Farm::new();
-    for text in ["endurance_min = 25\nkind = 'drone'", "\n[survey]\nswath_m = 40"] {
-        let complaint = farm.complaint(&format!("{T1}{text}"));
-        assert!(complaint.starts_with("mission.toml:5: "), "{complaint}");
-        assert!(complaint.contains("not supported by this release"), "{complaint}");
-    }
-}
-
-#[test]
 fn broken_toml_gets_the_remedy_for_what_was_typed() {
     let farm = Farm::new();
     for (text, remedy) in [
