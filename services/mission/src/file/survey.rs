@@ -1,5 +1,7 @@
 //! `[survey]`, and a drone's camera.
 
+use headland_protocol::survey::Camera;
+
 use super::table::Table;
 use super::{Field, Member};
 use crate::Error;
@@ -22,6 +24,19 @@ pub(super) fn read(
     Ok(None)
 }
 
-pub(super) fn camera(_table: &Table) -> Result<headland_protocol::survey::Camera, Error> {
-    Ok(headland_protocol::survey::Camera {})
+pub(super) fn camera(table: &Table) -> Result<Camera, Error> {
+    table.only(&["focal_mm", "sensor_width_mm", "width_px", "height_px"])?;
+    let length_mm = |key, example| table.number(key)?.ok_or_else(|| table.missing(key, example));
+    let pixels = |key, example| {
+        let count = table.count(key)?.ok_or_else(|| table.missing(key, example))?;
+        Ok::<_, Error>(u32::try_from(count).unwrap_or(u32::MAX))
+    };
+    let camera = Camera {
+        focal_mm: length_mm("focal_mm", "8.8")?,
+        sensor_width_mm: length_mm("sensor_width_mm", "13.2")?,
+        width_px: pixels("width_px", "5472")?,
+        height_px: pixels("height_px", "3648")?,
+    };
+    camera.check().map_err(|invalid| table.invalid(&invalid))?;
+    Ok(camera)
 }
