@@ -23,6 +23,7 @@ mod process;
 mod replicas;
 mod report;
 mod restarts;
+mod revisions;
 mod surveys;
 mod traffic;
 mod trials;

@@ -38,8 +38,8 @@ pub(super) fn rule(
     {
         return Ruling::Pass;
     }
-    if !matches!(vehicle.kind, VehicleKind::Drone | VehicleKind::OrchardTractor) {
-        return Ruling::Refuse("only a drone or an orchard tractor can change its route".into());
+    if !vehicle.is_commanded() || vehicle.kind == VehicleKind::Agribot {
+        return Ruling::Refuse("the route of an agribot or of a watched vehicle is fixed".into());
     }
     let mut revised = planned.clone();
     if let Some(sent) = proposal.route.as_ref().filter(|_| vehicle.route != present.route) {
