@@ -65,6 +65,11 @@ impl Curve {
         curves
     }
 
+    /// One arc, or a straight: `side` is 1 for left, -1 for right, or 0.
+    pub fn steady(start: Pose, side: f64, length_m: f64, radius_m: f64) -> Self {
+        Self { start, radius_m, parts: [(side, length_m), (STRAIGHT, 0.0), (STRAIGHT, 0.0)] }
+    }
+
     pub fn length_m(&self) -> f64 {
         self.parts.iter().map(|(_, length_m)| length_m).sum()
     }

@@ -9,6 +9,8 @@
 //! 3. `share` cuts the tour into stints that end together, and `parking` clears their ends.
 //! 4. `draft` tries several tours against the right of way, and keeps the quickest.
 //! 5. `sections` works out where each section of each implement opens.
+//!
+//! An [`orchard`] has a planner of its own, since its rows leave no choice of where to drive.
 
 mod brief;
 mod bystander;
@@ -25,6 +27,7 @@ mod hug;
 mod job;
 mod layout;
 mod link;
+pub mod orchard;
 mod parking;
 mod pass;
 mod path;

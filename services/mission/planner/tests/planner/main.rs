@@ -7,6 +7,7 @@ mod cases;
 mod fields;
 mod fleets;
 mod judge;
+mod orchards;
 mod properties;
 mod refusals;
 mod weeds;
