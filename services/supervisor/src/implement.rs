@@ -1,9 +1,10 @@
 //! Whether each section of the implement is as the route says.
 
 use headland_fleet::Sighting;
-use headland_protocol::{Filter, Severity, VehicleState, code};
+use headland_protocol::{Action, Command, Filter, Severity, VehicleState, code};
 use headland_service::Instant;
 
+use crate::orders::Orders;
 use crate::property::{Case, Property};
 use crate::reading::{Reading, Sections};
 use crate::streak::{Stopwatch, Streak, change_mps};
@@ -17,6 +18,9 @@ const FORGIVE_S: f64 = 10.0;
 #[derive(Default)]
 pub struct Implement {
     stopwatch: Stopwatch,
+    orders: Orders,
+    /// Whether the last `go` that it took has it keep every section off.
+    is_told_off: bool,
     /// The highest speed since it last slowed down.
     peak_mps: f64,
     sections: Vec<Section>,
@@ -32,10 +36,17 @@ struct Section {
 impl Property for Implement {
     const NAME: &'static str = "implement";
     const CODE: &'static str = code::WRONG_IMPLEMENT_STATE;
-    const NEEDS: &'static [Filter] = &[Filter::Routes];
+    const NEEDS: &'static [Filter] = &[Filter::Routes, Filter::Commands];
+
+    fn command(&mut self, now: Instant, command: &Command) {
+        self.orders.note(now, command);
+    }
 
     fn observe(&mut self, seen: &Sighting, case: &mut Case<'_>) {
         let lap_s = self.stopwatch.lap_s(case.member, seen);
+        if let Some(Action::Go(go)) = self.orders.in_force(case.now, &seen.report) {
+            self.is_told_off = go.implement_off;
+        }
         // A vehicle that brakes for a pause has shut its sections, and still says that it moves.
         let is_braking = seen.speed_mps() < self.peak_mps - change_mps(case.member);
         self.peak_mps = seen.speed_mps().max(if is_braking { 0.0 } else { self.peak_mps });
@@ -68,8 +79,8 @@ impl Implement {
         for (index, section) in self.sections.iter_mut().enumerate() {
             let level = sections.level(index);
             let missed = match level {
-                0 if is_standing || may_be_off => None,
-                _ if is_standing => Some(0),
+                0 if is_standing || may_be_off || self.is_told_off => None,
+                _ if is_standing || self.is_told_off => Some(0),
                 _ => sections.missed_level(index),
             };
             if missed.is_some() && !is_standing && (reading.is_astray() || reading.is_askew()) {
