@@ -2,10 +2,17 @@
 
 use std::ops::RangeInclusive;
 
-use geo::{Area, Coord, CoordsIter, Euclidean, Length, MultiPolygon};
-use headland_airspace::Fence;
+use geo::orient::Direction;
+use geo::{
+    Area, BooleanOps, Centroid, Coord, CoordsIter, InteriorPoint, MultiPolygon, Orient, Polygon,
+};
+use headland_airspace::{Fence, Homing};
 use headland_geometry::distance_m;
 
+use crate::plane::edges;
+
+/// Smaller parts of a region are what rounding left of a cut.
+const SPECK_M2: f64 = 1.0;
 /// The longest path that is planned for one drone.
 const MAX_PATH_M: f64 = 5_000_000.0;
 
@@ -70,7 +77,7 @@ pub enum CoverageError {
         range: RangeInclusive<f64>,
     },
     /// The path would be too long to plan.
-    #[error("the region needs more than {} km of flight at this swath", MAX_PATH_M / 1e3)]
+    #[error("the region is too large for one drone at this swath; widen it, or divide the field")]
     TooLarge,
     /// No-fly zones lie between the drone and its pad, or all of its region.
     #[error("no-fly zones leave no way between the pad and the region")]
@@ -101,12 +108,11 @@ impl Flyer {
         if area_m2 <= 0.0 {
             return 0.0;
         }
-        let rings = region.iter().flat_map(|it| it.interiors().iter().chain([it.exterior()]));
-        let edge_m: f64 = rings.map(|ring| Euclidean.length(ring)).sum();
-        let centre = geo::Centroid::centroid(region).map_or(pad, |it| it.0);
-        let work_s = (area_m2 / self.swath_m + 0.35 * edge_m) / self.speed_mps
-            + 0.4 * edge_m / self.swath_m * self.turn_s;
-        let commute_s = 2.0 * self.climb_s() + 1.5 * distance_m(pad, centre) / self.speed_mps;
+        let edge_m: f64 = edges(region).map(|edge| distance_m(edge.start, edge.end)).sum();
+        let centre = region.centroid().map_or(pad, |it| it.0);
+        let work_s = (area_m2 / self.swath_m + 0.38 * edge_m) / self.speed_mps
+            + 0.44 * edge_m / self.swath_m * self.turn_s;
+        let commute_s = 2.0 * self.climb_s() + 1.1 * distance_m(pad, centre) / self.speed_mps;
         let useful_s = (self.battery_s - commute_s).max(0.05 * self.battery_s);
         // The first swap comes all at once; here it is spread over a fifth of a battery.
         let beyond = (work_s / useful_s - 0.9).max(0.0);
@@ -136,6 +142,21 @@ impl Job<'_> {
         match self.region.unsigned_area() / flyer.swath_m > MAX_PATH_M {
             true => Err(CoverageError::TooLarge),
             false => Ok(()),
+        }
+    }
+
+    /// The part of the region that the drone can get to.
+    pub(crate) fn ground(&self, home: &Homing) -> Result<MultiPolygon, CoverageError> {
+        home.distance_m(self.start()).ok_or(CoverageError::CutOff)?;
+        let inside = self.region.intersection(self.fence.area());
+        let is_reached = |part: &&Polygon| {
+            part.interior_point().is_some_and(|at| home.distance_m(at.0).is_some())
+        };
+        let parts: Vec<_> = inside.iter().filter(|it| it.unsigned_area() > SPECK_M2).collect();
+        let reached: Vec<_> = parts.iter().copied().filter(is_reached).cloned().collect();
+        match reached.is_empty() && !parts.is_empty() {
+            true => Err(CoverageError::CutOff),
+            false => Ok(MultiPolygon(reached).orient(Direction::Default)),
         }
     }
 

@@ -1,11 +1,12 @@
 //! A path over the ground, before it is cut into sorties.
 
 use geo::Coord;
-use headland_airspace::Fence;
-use headland_geometry::{Route, distance_m, wrap_rad};
+use headland_geometry::{Route, distance_m};
 
-/// A bend of more than this is a turn.
-const TURN_RAD: f64 = 10.0 * std::f64::consts::PI / 180.0;
+use crate::plane::dot;
+
+/// The cosine of 10 degrees: a bend of more than that is a turn.
+const STRAIGHT: f64 = 0.984_807_753;
 
 /// A straight piece of a path.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -20,22 +21,15 @@ impl Leg {
     pub fn length_m(&self) -> f64 {
         distance_m(self.from, self.to)
     }
-}
 
-/// Legs joined end to end.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Track {
-    pub legs: Vec<Leg>,
-}
+    pub fn vector(&self) -> Coord {
+        self.to - self.from
+    }
 
-impl Track {
-    /// Adds a leg, and the shortest way to it with the camera off. One that no-fly zones cut off
-    /// is left out.
-    pub fn visit(&mut self, leg: Leg, fence: &Fence) {
-        let end = self.legs.last().map_or(leg.from, |last| last.to);
-        if let Some(way) = fence.way(end, leg.from) {
-            self.legs.extend(legs_along(&way, false).chain([leg]));
-        }
+    /// The part between two shares of its length.
+    pub fn part(&self, from: f64, to: f64) -> Self {
+        let at = |share: f64| self.from * (1.0 - share) + self.to * share;
+        Self { from: at(from), to: at(to), working: self.working }
     }
 }
 
@@ -47,7 +41,7 @@ pub(crate) fn legs_along(points: &[Coord], working: bool) -> impl Iterator<Item 
 
 /// Whether a drone that flies along one vector and then along another turns.
 pub(crate) fn is_turn(before: Coord, after: Coord) -> bool {
-    wrap_rad(after.y.atan2(after.x) - before.y.atan2(before.x)).abs() > TURN_RAD
+    dot(before, after) < STRAIGHT * (dot(before, before) * dot(after, after)).sqrt()
 }
 
 /// How often a route bends by more than 10 degrees.

@@ -1,31 +1,55 @@
 //! The planners, judged with `geo` alone.
 
-use geo::{MultiPolygon, Rect};
-use headland_airspace::Fence;
-use headland_coverage::{Flyer, Job, Planner, plan};
+mod lanes;
+mod regions;
+mod sorties;
+mod wavefront;
 
-#[test]
-fn every_sortie_fits_its_battery() {
-    let field = Rect::new((0.0, 0.0), (400.0, 300.0)).to_polygon();
-    let (fence, region) = (Fence::new(&field, 2.0).unwrap(), MultiPolygon::from(field));
-    let flyer = Flyer {
-        swath_m: 20.0,
-        speed_mps: 5.0,
-        alt_m: 30.0,
-        climb_mps: 2.5,
-        turn_s: 2.0,
-        battery_s: 600.0,
-        swap_s: 60.0,
-    };
-    let job = Job {
-        region: &region,
-        fence: &fence,
-        flyer,
-        pad: (5.0, 5.0).into(),
-        aloft: None,
-        left_s: 600.0,
-        planner: Planner::Lanes,
-    };
-    let sorties = plan(&job).unwrap().sorties;
-    assert!(sorties.len() > 2 && sorties.iter().all(|it| it.time_s <= 600.0));
+use geo::{Coord, MultiPolygon, Polygon};
+use headland_airspace::{Fence, MARGIN_M};
+use headland_coverage::{Coverage, Job, Planner, plan};
+
+/// A field, and the share of it that one drone photographs from a pad at its first corner.
+struct Site {
+    field: Polygon,
+    region: MultiPolygon,
+    fence: Fence,
+}
+
+impl Site {
+    fn whole(field: Polygon) -> Self {
+        Self::share(field.clone(), field)
+    }
+
+    fn share(field: Polygon, region: impl Into<MultiPolygon>) -> Self {
+        Self { fence: Fence::new(&field, MARGIN_M).unwrap(), field, region: region.into() }
+    }
+
+    fn job(&self, swath_m: f64) -> Job<'_> {
+        let flyer = regions::flyer(swath_m);
+        Job {
+            region: &self.region,
+            fence: &self.fence,
+            flyer,
+            pad: self.fence.nearest_room(self.field.exterior().0[0]),
+            aloft: None,
+            left_s: flyer.battery_s,
+            planner: Planner::Lanes,
+        }
+    }
+
+    /// Plans, makes sure that no leg leaves the field, and says how much is covered.
+    #[track_caller]
+    fn fly(&self, job: &Job<'_>) -> (Coverage, f64) {
+        let coverage = plan(job).unwrap();
+        assert!(regions::stays_inside(&self.field, &coverage));
+        let covered_pct = regions::covered_pct(&self.region, &coverage, job.flyer.swath_m);
+        (coverage, covered_pct)
+    }
+}
+
+/// Its first corner is the one to the south-west.
+fn rectangle((left, bottom): (f64, f64), (right, top): (f64, f64)) -> Polygon {
+    let corners = [(left, bottom), (right, bottom), (right, top), (left, top)];
+    Polygon::new(corners.into_iter().map(Coord::from).collect(), Vec::new())
 }
