@@ -24,6 +24,7 @@ use std::sync::Arc;
 use headland_geometry::LatLon;
 use headland_protocol::{ServiceId, VehicleId};
 use headland_service::{Blueprint, Instant};
+pub use orchard::{Disc, Orchard, Tree};
 
 /// What to simulate, and who may see the truth.
 #[derive(Clone, Default)]

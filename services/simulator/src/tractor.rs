@@ -2,7 +2,8 @@
 
 use headland_geometry::{Frame, Pose, Route};
 use headland_protocol::{
-    Command, Id, Message, Mishap, RoutePlan, ScriptedFault, Vehicle, VehicleId, VehicleState,
+    Command, Id, Message, Mishap, RoutePlan, ScriptedFault, Telemetry, Vehicle, VehicleId,
+    VehicleState,
 };
 use headland_service::{Duration, Instant, Outbox, Random};
 use rand::RngExt;
@@ -19,7 +20,7 @@ use crate::sensors::Sensors;
 use crate::stored::{CLOCK_LEAP_MS, SavedTractor};
 
 /// The longest step of the motion.
-const STEP: Duration = Duration::from_millis(50);
+pub const STEP: Duration = Duration::from_millis(50);
 
 /// A vehicle has been switched on for up to a day when the simulator places it.
 const LONGEST_UPTIME_MS: i64 = 86_400_000;
@@ -43,6 +44,8 @@ pub struct Tractor {
     on_board: OnBoardLevel,
     means_to_move: bool,
     has_moved: bool,
+    /// How often its controller has started afresh.
+    pub boots: u32,
 }
 
 impl Tractor {
@@ -63,7 +66,56 @@ impl Tractor {
             on_board: OnBoardLevel::default(),
             means_to_move: false,
             has_moved: false,
+            boots: 0,
         }
+    }
+
+    /// The pose that it steers by.
+    pub fn pose(&self) -> Pose {
+        self.chassis.pose
+    }
+
+    /// Has it steer by another pose.
+    pub fn put(&mut self, pose: Pose) {
+        self.chassis.pose = pose;
+    }
+
+    pub fn along_m(&self) -> Option<f64> {
+        self.route.as_ref().map(|(_, autopilot)| autopilot.along_m())
+    }
+
+    pub fn handicap(&self) -> &Handicap {
+        &self.handicap
+    }
+
+    /// From the start of the mission; 0 before it.
+    pub fn script_s(&self) -> f64 {
+        self.script_clock.map_or(0.0, |clock| clock.time_s(self.time))
+    }
+
+    /// The faults that stand, each with its age in seconds.
+    pub fn mishaps(&self) -> impl Iterator<Item = (&Mishap, f64)> {
+        self.timeline.standing().map(|fault| (&fault.mishap, self.script_s() - fault.at_s))
+    }
+
+    /// Uses up the report that is due; absent while it is silent.
+    pub fn compose(&mut self, now: Instant, frame: &Frame) -> Option<Telemetry> {
+        self.advance_to(now);
+        if !self.radio.transmits(now, self.script_s()) {
+            return None;
+        }
+        let (clock_ms, levels) = (self.clock_ms(now), self.valves.levels(&self.handicap));
+        let mut report = self.sensors.read(clock_ms, frame, &self.chassis, levels, &self.handicap);
+        report.state = self.state();
+        report.route = self.route().cloned();
+        // Telemetry may not carry every number that a command can.
+        report.seq = self.orders.seq.map(|seq| seq.clamp(-1, 1 << 53));
+        Some(report)
+    }
+
+    /// Says what its on-board level has found.
+    pub fn tell_faults(&mut self, clock_ms: i64, out: &mut Outbox) {
+        self.on_board.tell(clock_ms, |fault| out.publish(Message::Fault(self.id.clone(), fault)));
     }
 
     fn route(&self) -> Option<&Id> {
@@ -84,6 +136,7 @@ impl Tractor {
             if let Mishap::Reboot { clock_s } = fault.mishap {
                 self.clock_offset_ms = (clock_s * 1e3) as i64 - self.time.as_millis();
                 self.orders.forget();
+                self.boots += 1;
             }
         }
         self.handicap = self.timeline.handicap(time_s);
@@ -180,18 +233,9 @@ impl Machine for Tractor {
     }
 
     fn report(&mut self, now: Instant, frame: &Frame, out: &mut Outbox) {
-        self.advance_to(now);
-        if !self.radio.transmits(now, self.script_clock.map_or(0.0, |clock| clock.time_s(now))) {
-            return;
-        }
-        let (clock_ms, levels) = (self.clock_ms(now), self.valves.levels(&self.handicap));
-        let mut report = self.sensors.read(clock_ms, frame, &self.chassis, levels, &self.handicap);
-        report.state = self.state();
-        report.route = self.route().cloned();
-        // Telemetry may not carry every number that a command can.
-        report.seq = self.orders.seq.map(|seq| seq.clamp(-1, 1 << 53));
+        let Some(report) = self.compose(now, frame) else { return };
         out.publish(Message::Telemetry(self.id.clone(), report));
-        self.on_board.tell(clock_ms, |fault| out.publish(Message::Fault(self.id.clone(), fault)));
+        self.tell_faults(self.clock_ms(now), out);
     }
 
     fn truth(&self, frame: &Frame) -> Truth {

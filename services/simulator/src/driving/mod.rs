@@ -9,3 +9,4 @@ mod steering;
 
 pub use autopilot::{Autopilot, Leave};
 pub use chassis::Chassis;
+pub use piece::swept;

@@ -1,0 +1,105 @@
+//! The filter that is steered by, and the filters that check it.
+//!
+//! A filter follows a receiver that drifts slowly, so its own innovations never show the drift.
+//! Every few metres a copy is set aside to coast without the receiver. The receiver is tested
+//! against each copy, and when it is dropped, a copy from before the drift takes over.
+
+use std::collections::VecDeque;
+
+use headland_protocol::sensing::Instrument;
+
+use crate::epoch::{Epoch, Position, Set};
+use crate::filter::Filter;
+use crate::rows::beside;
+
+const COASTERS: usize = 5;
+const COASTER_EVERY_M: f64 = 9.0;
+
+/// A fix or a row so many deviations off is not believed.
+const FIX_GATE: f64 = 4.2;
+const ROW_GATE: f64 = 4.0;
+
+/// After a jump, a copy that is vaguer than this has lost more than it may have been spared.
+const SHARP_M: f64 = 0.1;
+
+/// Deviations in a stated accuracy, and what it allows for the errors of the map and the receiver.
+const ACCURACY_DEVIATIONS: f64 = 2.2;
+const LEAST_ACCURACY_M: f64 = 0.05;
+
+#[derive(Debug, Clone)]
+pub struct Bank {
+    pub main: Filter,
+    /// The oldest first.
+    coasters: VecDeque<Filter>,
+    /// Since the newest was set aside.
+    driven_m: f64,
+}
+
+impl Bank {
+    pub fn new(main: Filter) -> Self {
+        Self { coasters: VecDeque::from([main.clone()]), main, driven_m: 0.0 }
+    }
+
+    /// With `is_wary` false it believes everything, as a filter with no supervision does.
+    pub fn step(&mut self, epoch: &Epoch, used: Set, is_wary: bool) {
+        let has_rows = used.has(Instrument::Rows) && used.has(Instrument::Laser);
+        for filter in self.coasters.iter_mut().chain([&mut self.main]) {
+            filter.drive(epoch, used);
+            for line in epoch.rows.iter().filter(|_| has_rows) {
+                let (error_m, deviation_m) = filter.offset(line);
+                if !is_wary || error_m.abs() < ROW_GATE * deviation_m {
+                    filter.take_row(line, epoch.step_s);
+                }
+            }
+        }
+        let is_believed = |fix: &Position| !is_wary || self.main.surprise(fix) < FIX_GATE;
+        if let Some(fix) = epoch.fix.filter(|fix| used.has(Instrument::Gnss) && is_believed(fix)) {
+            self.main.take_fix(&fix);
+        }
+        self.driven_m += self.main.motion().0.abs() * epoch.step_s;
+        // A copy made before the heading is known would soon know nothing.
+        let is_vague = |filter: &Filter| filter.deviations()[2] > 0.04;
+        if used.has(Instrument::Gnss) && self.coasters.iter().all(is_vague) && self.driven_m > 0.1 {
+            *self = Self::new(self.main.clone());
+        } else if self.driven_m >= COASTER_EVERY_M {
+            self.driven_m = 0.0;
+            self.coasters.push_back(self.main.clone());
+            self.coasters.drain(..self.coasters.len().saturating_sub(COASTERS));
+        }
+    }
+
+    /// A fix against the main filter, over the threshold.
+    pub fn jump(&self, fix: &Position) -> f64 {
+        self.main.surprise(fix) / FIX_GATE
+    }
+
+    /// A fix against the copy that it is furthest from, over the threshold.
+    pub fn drift(&self, fix: &Position) -> f64 {
+        self.coasters.iter().map(|it| it.surprise(fix) / FIX_GATE).fold(0.0, f64::max)
+    }
+
+    /// Undoes what a faulty receiver may have done to the main filter.
+    pub fn fall_back(&mut self, fix: Option<Position>, has_jumped: bool) {
+        let is_clean = |it: &&Filter| match fix {
+            Some(fix) if !has_jumped => it.surprise(&fix) > FIX_GATE / 2.0,
+            _ => it.deviations()[..2].iter().all(|&deviation_m| deviation_m < SHARP_M),
+        };
+        if let Some(clean) = self.coasters.iter().find(is_clean) {
+            *self = Self::new(clean.clone());
+        }
+    }
+
+    /// Along and across. It takes in how far the receiver has pulled the filter from its copies,
+    /// as that may be a drift that is not yet proven.
+    pub fn accuracy_m(&self) -> [f64; 2] {
+        let (pose, [along_m, across_m, _]) = (self.main.pose(), self.main.deviations());
+        let pulls = self.coasters.iter().map(|it| {
+            let (by, [along_m, across_m, _]) = (beside(pose, it.pose().at), it.deviations());
+            [by.x.abs() - along_m, by.y.abs() - across_m]
+        });
+        let pull_m = pulls.fold([0.0; 2], |most, it| [it[0].max(most[0]), it[1].max(most[1])]);
+        [(along_m, pull_m[0]), (across_m, pull_m[1])].map(|(deviation_m, pull_m)| {
+            (ACCURACY_DEVIATIONS * deviation_m).hypot(LEAST_ACCURACY_M) + pull_m
+        })
+    }
+}

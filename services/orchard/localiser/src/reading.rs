@@ -1,0 +1,149 @@
+//! Adds the receiver and the laser to an epoch, and puts each sensor to the tests that need no other.
+
+use std::sync::Arc;
+
+use headland_geometry::{Coord, Frame, Pose, distance_m};
+use headland_protocol::Fix;
+use headland_protocol::orchard::SemanticState;
+use headland_protocol::sensing::{Beam, Gnss, Instrument, Kit, Scan};
+
+use crate::Context;
+use crate::epoch::{Epoch, Position};
+use crate::filter::Filter;
+use crate::intake::Intake;
+use crate::matching::{self, Matcher};
+use crate::rows::Rows;
+
+/// The deviation of a sound fixed solution: under open sky, and near trees.
+const OPEN_M: f64 = 0.015;
+const SHADED_M: f64 = 0.03;
+
+/// No tractor changes its velocity faster, beyond what the noise of a reading accounts for.
+const HARDEST_MPS2: f64 = 2.0;
+const JUMP_M: f64 = 0.08;
+
+/// A laser is blind when more than this share of its beams measure nothing.
+const BLIND_SHARE: f64 = 0.6;
+
+/// Guesses for a match that are nearer together than this lead to the same one.
+const ALIKE_M: f64 = 0.08;
+
+/// A sensor that has failed a test of its own, and how.
+pub type Defect = (Instrument, &'static str);
+
+#[derive(Debug)]
+pub struct Reader {
+    pub frame: Frame,
+    pub rows: Arc<Rows>,
+    pub kit: Kit,
+    matcher: Matcher,
+    last_ranges: Vec<u32>,
+    last_fix: Option<Coord>,
+    last_velocity_mps: Option<Coord>,
+    last_sweep: Option<(f64, f64)>,
+}
+
+impl Reader {
+    pub fn new(frame: Frame, rows: Arc<Rows>, kit: Kit) -> Self {
+        let (matcher, last_ranges) = (Matcher::default(), Vec::new());
+        let (last_fix, last_velocity_mps, last_sweep) = (None, None, None);
+        Self { frame, rows, kit, matcher, last_ranges, last_fix, last_velocity_mps, last_sweep }
+    }
+
+    /// The next epoch does not follow from the last.
+    pub fn forget(&mut self) {
+        *self = Self::new(self.frame, Arc::clone(&self.rows), self.kit);
+    }
+
+    /// `filter` is at the beginning of the epoch.
+    pub fn complete(
+        &mut self,
+        epoch: &mut Epoch,
+        intake: &Intake,
+        filter: &Filter,
+        context: &Context<'_>,
+    ) -> Vec<Defect> {
+        let from_ms = epoch.time_ms - (epoch.step_s * 1e3).round() as i64;
+        let fix = intake.fixes.until(epoch.time_ms).filter(|it| it.0 > from_ms);
+        epoch.fix = fix.map(|(_, fix)| {
+            let lag_m = filter.motion().0 * (epoch.time_ms - fix.time_ms) as f64 / 1e3;
+            let position = self.position(fix, context.state);
+            let deviation_m = position.deviation_m.hypot(0.1 * lag_m);
+            Position { at: position.at + filter.pose().forward() * lag_m, deviation_m, ..position }
+        });
+        self.follow_receiver(epoch);
+        let mut defects =
+            Vec::from_iter(epoch.has_jumped.then_some((Instrument::Gnss, "it jumps")));
+        let scan = intake.scans.until(epoch.time_ms).filter(|it| it.0 > from_ms);
+        let defect = scan.and_then(|(_, scan)| self.test_laser(scan));
+        defects.extend(defect.map(|defect| (Instrument::Laser, defect)));
+        match scan.filter(|it| it.0 == epoch.time_ms && defect.is_none()) {
+            Some((_, scan)) => self.look(epoch, scan, filter, context),
+            None => self.matcher.forget(),
+        }
+        self.last_sweep =
+            epoch.laser.map(|it| (it.ahead_m / epoch.step_s, it.turn_rad / epoch.step_s));
+        defects
+    }
+
+    /// What a fix is worth where the tractor is.
+    pub fn position(&self, fix: &Gnss, state: SemanticState) -> Position {
+        let at = self.frame.to_local(fix.position());
+        let usual_m = match fix.fix {
+            Fix::RtkFixed if state.has_trees() || self.rows.are_near(at) => SHADED_M,
+            Fix::RtkFixed => OPEN_M,
+            poorer => poorer.error_m(),
+        };
+        let deviation_m = usual_m.max(fix.accuracy_m.unwrap_or(0.0) / 2.0);
+        Position { at, deviation_m, is_exact: deviation_m <= 2.0 * SHADED_M }
+    }
+
+    fn follow_receiver(&mut self, epoch: &mut Epoch) {
+        let (at, step_s) = (epoch.fix.filter(|it| it.is_exact).map(|it| it.at), epoch.step_s);
+        let travel_m =
+            at.zip(std::mem::replace(&mut self.last_fix, at)).map(|(to, from)| to - from);
+        epoch.has_jumped = travel_m.zip(self.last_velocity_mps).is_some_and(|(travel_m, last)| {
+            distance_m(travel_m, last * step_s) > JUMP_M + HARDEST_MPS2 * step_s * step_s
+        });
+        epoch.travel_m = travel_m.filter(|_| !epoch.has_jumped);
+        self.last_velocity_mps = epoch.travel_m.map(|it| it / step_s);
+    }
+
+    fn test_laser(&mut self, scan: &Scan) -> Option<&'static str> {
+        let (mut hits, mut blind) = (0, 0.0);
+        for (_, beam) in scan.beams() {
+            match beam {
+                Beam::Hit(_) => hits += 1,
+                Beam::TooClose | Beam::Invalid => blind += 1.0,
+                Beam::Clear => {}
+            }
+        }
+        let ranges: Vec<_> = scan.ranges.iter().map(|it| it.to_bits()).collect();
+        // Even at rest, noise changes some of a few ranges.
+        let is_repeated = hits >= 5 && ranges == self.last_ranges;
+        self.last_ranges = ranges;
+        match blind >= BLIND_SHARE * scan.ranges.len() as f64 {
+            true => Some("it is blind"),
+            false => is_repeated.then_some("it repeats one scan"),
+        }
+    }
+
+    fn look(&mut self, epoch: &mut Epoch, scan: &Scan, filter: &Filter, context: &Context<'_>) {
+        let (points, step_s) = (matching::points(scan), epoch.step_s);
+        let (speed_mps, rate_rad_per_s) = self.last_sweep.unwrap_or(filter.motion());
+        let (steady_m, steady_rad) = (speed_mps * step_s, rate_rad_per_s * step_s);
+        let steered_rad = epoch.steering_per_m.map_or(steady_rad, |it| it * steady_m);
+        let one = (epoch.wheels_m.unwrap_or(steady_m), epoch.gyro_rad.unwrap_or(steered_rad));
+        let is_alike = (one.0 - steady_m).abs() + 5.0 * (one.1 - steered_rad).abs() < ALIKE_M;
+        let guesses = &[one, (steady_m, steered_rad)][..if is_alike { 1 } else { 2 }];
+        epoch.laser = self.matcher.follow(&points, guesses, self.kit.laser_ahead_m);
+
+        // Rows are sought only where the tractor finds itself among trees, or about to be.
+        if context.may_use_rows && context.state != SemanticState::OpenField {
+            let (ahead_m, turn_rad) = epoch.laser.map_or(one, |it| (it.ahead_m, it.turn_rad));
+            let before = filter.laser();
+            let at = before.offset(ahead_m, self.kit.laser_ahead_m * turn_rad);
+            epoch.rows = self.rows.fit(Pose { at, yaw_rad: before.yaw_rad + turn_rad }, &points);
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! The parity relations: differences that stay near zero while their sensors are sound.
+//!
+//! The distance driven is measured three times over, the turn three times, and the place across
+//! the row twice. Each relation is computed whenever its sensors give readings.
+
+use headland_geometry::Pose;
+use headland_protocol::sensing::Instrument::{self, Gnss, Gyro, Laser, Rows, Steering, Wheels};
+
+use crate::bank::Bank;
+use crate::epoch::{Epoch, Set};
+use crate::filter::{Calibration, Filter};
+use crate::rows::beside;
+
+/// Relations of motion are summed over this long.
+pub const WINDOW_S: f64 = 1.5;
+
+/// Rows are compared over about this much driving, as any one tree may lean.
+const ROWS_OVER_M: f64 = 3.0;
+
+/// What a relation compares, which decides when it is heeded.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Distance,
+    Turn,
+    /// Any fault of motion moves the filter, so these accuse only while the others are calm.
+    Place,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Relation {
+    pub name: &'static str,
+    pub kind: Kind,
+    pub sensors: &'static [Instrument],
+    /// Its size over its threshold.
+    pub ratio: f64,
+}
+
+impl Relation {
+    pub fn is_among(&self, set: Set) -> bool {
+        self.sensors.iter().all(|&sensor| set.has(sensor))
+    }
+}
+
+/// One epoch's motion by each sensor, with its known errors taken out.
+struct Stride<'a> {
+    epoch: &'a Epoch,
+    wheels_m: Option<f64>,
+    laser_m: Option<f64>,
+    gnss_m: Option<f64>,
+    gyro_rad: Option<f64>,
+    steering_rad: Option<f64>,
+    laser_rad: Option<f64>,
+    /// By the sensors that are trusted.
+    distance_m: f64,
+}
+
+impl<'a> Stride<'a> {
+    fn new(epoch: &'a Epoch, before: &Filter, known: Calibration, trusted: Set) -> Self {
+        let wheels_m = epoch.wheels_m.map(|it| it / (1.0 + known.slip));
+        let laser_m = epoch.laser.map(|it| it.ahead_m);
+        let midway_rad = before.course_rad() + before.motion().1 * epoch.step_s / 2.0;
+        let gnss_m = epoch.travel_m.map(|it| beside(Pose::new(0.0, 0.0, midway_rad), it).x);
+        let sources = [(Wheels, wheels_m), (Laser, laser_m), (Gnss, gnss_m)];
+        let distance_m = sources.into_iter().find_map(|(by, it)| it.filter(|_| trusted.has(by)));
+        let steered = epoch.steering_per_m.zip(distance_m);
+        Self {
+            epoch,
+            wheels_m,
+            laser_m,
+            gnss_m,
+            gyro_rad: epoch.gyro_rad.map(|it| it - known.bias_rad_per_s * epoch.step_s),
+            steering_rad: steered.map(|(per_m, by_m)| (per_m - known.zero_per_m) * by_m),
+            laser_rad: epoch.laser.map(|it| it.turn_rad),
+            distance_m: distance_m.unwrap_or(0.0),
+        }
+    }
+}
+
+type Reading = fn(&Stride<'_>) -> Option<f64>;
+
+/// A name, the two sensors and their readings, and a threshold: so much, and a share of the motion.
+type Pair = (&'static str, Kind, &'static [Instrument], [Reading; 2], f64, f64);
+
+#[rustfmt::skip]
+const PAIRS: [Pair; 7] = [
+    ("distance-wheels-laser", Kind::Distance, &[Wheels, Laser], [|it| it.wheels_m, |it| it.laser_m], 0.07, 0.08),
+    ("distance-wheels-gnss", Kind::Distance, &[Wheels, Gnss], [|it| it.wheels_m, |it| it.gnss_m], 0.08, 0.08),
+    ("distance-laser-gnss", Kind::Distance, &[Laser, Gnss], [|it| it.laser_m, |it| it.gnss_m], 0.1, 0.06),
+    ("turn-gyro-steering", Kind::Turn, &[Gyro, Steering], [|it| it.gyro_rad, |it| it.steering_rad], 0.035, 0.1),
+    ("turn-gyro-laser", Kind::Turn, &[Gyro, Laser], [|it| it.gyro_rad, |it| it.laser_rad], 0.028, 0.03),
+    ("turn-steering-laser", Kind::Turn, &[Steering, Laser], [|it| it.steering_rad, |it| it.laser_rad], 0.04, 0.1),
+    ("turn-gyro-parked", Kind::Turn, &[Gyro], [|it| it.gyro_rad, |it| it.epoch.is_parked.then_some(0.0)], 0.025, 0.0),
+];
+
+/// The relations of motion over a window of epochs, each with the filter as it was before it.
+pub fn of_motion(window: &[(&Epoch, &Filter)], known: Calibration, trusted: Set) -> Vec<Relation> {
+    let stride = |&(epoch, before)| Stride::new(epoch, before, known, trusted);
+    let strides: Vec<_> = window.iter().map(stride).collect();
+    let doubts = strides.iter().filter_map(|it| Some(it.epoch.laser?.doubt));
+    let doubt = doubts.fold(1.0, f64::max);
+    let pair = |(name, kind, sensors, [one, other], least, share): Pair| {
+        let both = strides.iter().filter_map(|it| one(it).zip(other(it)));
+        let sums = both.map(|(one, other)| (one - other, one.abs().min(other.abs())));
+        let (difference, motion) = sums.reduce(|sum, it| (sum.0 + it.0, sum.1 + it.1))?;
+        let least = least * if sensors.contains(&Laser) { doubt } else { 1.0 };
+        Some(Relation { name, kind, sensors, ratio: difference.abs() / (least + share * motion) })
+    };
+    let course_rad = window.first().map_or(0.0, |(_, before)| before.course_rad());
+    let course = |name, sensors, turn: Reading| {
+        let ratio = course(&strides, course_rad, turn)?;
+        Some(Relation { name, kind: Kind::Turn, sensors, ratio })
+    };
+    let others = [
+        course("course-gyro-gnss", &[Gyro, Gnss], |it| it.gyro_rad),
+        course("course-steering-gnss", &[Steering, Gnss], |it| it.steering_rad),
+        sideways(&strides, known, doubt),
+    ];
+    PAIRS.into_iter().map(pair).chain(others).flatten().collect()
+}
+
+/// How far the receiver strays sideways from the path that a sensor of turning draws.
+fn course(strides: &[Stride<'_>], mut course_rad: f64, turn: Reading) -> Option<f64> {
+    let (mut left_m, mut limit_m) = (0.0, 0.1);
+    for stride in strides {
+        let turn_rad = turn(stride)?;
+        let midway = Pose::new(0.0, 0.0, course_rad + turn_rad / 2.0);
+        left_m += beside(midway, stride.epoch.travel_m?).y;
+        limit_m += 0.03 * stride.distance_m.abs() + 0.08 * turn_rad.abs();
+        course_rad += turn_rad;
+    }
+    Some(left_m.abs() / limit_m)
+}
+
+/// A tractor does not move sideways, but a laser that is askew sees it do so.
+fn sideways(strides: &[Stride<'_>], known: Calibration, doubt: f64) -> Option<Relation> {
+    let sweeps = strides.iter().filter_map(|it| it.epoch.laser);
+    let slips = sweeps.map(|it| {
+        let swing_m = (it.pivot_m + it.ahead_m / 2.0) * it.turn_rad.sin();
+        (it.left_m - swing_m - it.ahead_m * known.askew_rad, it.ahead_m.abs())
+    });
+    let (left_m, ahead_m) = slips.reduce(|sum, it| (sum.0 + it.0, sum.1 + it.1))?;
+    let ratio = left_m.abs() / (0.09 * doubt + 0.025 * ahead_m);
+    Some(Relation { name: "sideways-laser", kind: Kind::Turn, sensors: &[Laser], ratio })
+}
+
+/// The relations of place, which remember the rows of the last few metres.
+#[derive(Debug, Default)]
+pub struct Places {
+    /// In deviations, to the left.
+    offset: Option<f64>,
+    skew_rad: f64,
+}
+
+impl Places {
+    pub fn compare(&mut self, epoch: &Epoch, bank: &Bank) -> Vec<Relation> {
+        let place = |name, sensors, ratio| Relation { name, kind: Kind::Place, sensors, ratio };
+        let mut relations = Vec::new();
+        if let Some(fix) = &epoch.fix {
+            relations.push(place("jump-gnss", &[Gnss], bank.jump(fix)));
+            relations.push(place("drift-gnss", &[Gnss], bank.drift(fix)));
+        }
+        if epoch.rows.is_empty() {
+            *self = Self::default();
+            return relations;
+        }
+        let offsets = epoch.rows.iter().map(|line| bank.main.offset(line)).map(|it| it.0 / it.1);
+        let lines = epoch.rows.len() as f64;
+        let offset = offsets.sum::<f64>() / lines.sqrt();
+        let skew_rad = epoch.rows.iter().map(|line| line.skew_rad).sum::<f64>() / lines;
+        let share = (bank.main.motion().0.abs() * epoch.step_s / ROWS_OVER_M).clamp(0.03, 1.0);
+        let mean = self.offset.get_or_insert(0.0);
+        *mean += share * (offset - *mean);
+        self.skew_rad += share * (skew_rad - self.skew_rad);
+        relations.push(place("offset-rows", &[Rows], mean.abs() / 3.5));
+        relations.push(place("angle-rows", &[Rows], self.skew_rad.abs() / 0.15));
+        relations
+    }
+}
