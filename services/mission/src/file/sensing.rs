@@ -19,10 +19,12 @@ const SEASONS: [(&str, Season); 4] = [
     ("winter", Season::Winter),
 ];
 
-const GROVE_KEYS: [&str; 9] = [
+const GROVE_KEYS: [&str; 11] = [
     "seed",
     "season",
     "map",
+    "canopy_m",
+    "headland_m",
     "felled",
     "shifted",
     "gaps_pct",
@@ -141,7 +143,7 @@ pub(super) fn grove(table: &Table) -> Result<Grove, Error> {
     let grove = Grove {
         seed: seed.unwrap_or(usual.seed),
         season: table.choice("season", &SEASONS)?.unwrap_or(usual.season),
-        map: None,
+        map: super::orchard::read_map(table, "map")?,
         felled,
         shifted: shifted.iter().map(shift).collect::<Result<_, _>>()?,
         gaps_pct: table.number("gaps_pct")?.unwrap_or(usual.gaps_pct),
