@@ -4,8 +4,10 @@
 //! `passage` is right of way, which leaves no conflict between vehicles on their routes. The guard
 //! works from reported positions alone: `proximity` finds those that are very close, `obstacle`
 //! stops vehicles short of any that is astray, and `predict` looks ahead along the routes.
-//! `watch` puts their answers together. Alarms go to `alarm/fleet/collision`.
+//! `watch` puts their answers together. `air` does the same for drones. Alarms go to
+//! `alarm/fleet/collision`.
 
+mod air;
 mod alarms;
 mod grid;
 mod memory;

@@ -4,6 +4,7 @@ use headland_fleet::{AlarmBook, Fleet, News};
 use headland_protocol::{Filter, Message};
 use headland_service::{Boot, Every, Input, Instant, Outbox, Service, StateError};
 
+use crate::air::Airspace;
 use crate::alarms::{Condition, Voice};
 use crate::memory::Memory;
 use crate::watch::{BEAT_MS, Watch};
@@ -13,7 +14,7 @@ pub(crate) struct Collision {
     book: AlarmBook<Condition>,
     /// A predecessor's state, until its mission turns up.
     memory: Option<Memory>,
-    watch: Option<Watch>,
+    watch: Option<(Watch, Airspace)>,
     /// Whether the watch carries on from that state.
     is_restored: bool,
     beat: Every,
@@ -39,17 +40,19 @@ impl Collision {
         for (index, member) in mission.members.iter_mut().enumerate() {
             member.hint(watch.progress_m(index));
         }
-        (self.watch, self.is_restored) = (Some(watch), memory.is_some());
+        (self.watch, self.is_restored) = (Some((watch, Airspace::new(mission))), memory.is_some());
     }
 
-    fn hear(&mut self, message: &Message) {
-        let Some((watch, mission)) = self.watch.as_mut().zip(self.fleet.mission_mut()) else {
+    fn hear(&mut self, now: Instant, message: &Message) {
+        let Some(((watch, air), mission)) = self.watch.as_mut().zip(self.fleet.mission_mut())
+        else {
             return;
         };
         match message {
             Message::Unit(vehicle, unit) => {
                 if let Some(member) = mission.index_of(vehicle) {
                     watch.hear_unit(member, unit);
+                    air.hear_unit(now, member, unit);
                 }
             }
             Message::Progress(vehicle, progress) => {
@@ -75,21 +78,31 @@ impl Service for Collision {
         match (news, input) {
             (Some(News::Mission), _) => self.begin(now, out),
             (Some(News::Revision), _) => {
-                if let Some((watch, mission)) = self.watch.as_mut().zip(self.fleet.mission()) {
+                if let Some(((watch, air), mission)) = self.watch.as_mut().zip(self.fleet.mission())
+                {
                     watch.follow_routes(now, mission);
+                    air.follow_routes(mission);
                 }
             }
-            (None, Input::Message(message)) => self.hear(message),
+            (None, Input::Message(message)) => self.hear(now, message),
             (None, Input::Deadline) => self.book.tick(now, out),
             _ => {}
         }
         let is_beat = matches!(input, Input::Deadline) && self.beat.is_due(now);
-        let Some((watch, mission)) = self.watch.as_mut().zip(self.fleet.mission()) else { return };
+        let Some(((watch, air), mission)) = self.watch.as_mut().zip(self.fleet.mission()) else {
+            return;
+        };
         let mut voice = Voice { now, mission, book: &mut self.book, out };
         match (news, input) {
-            (Some(News::Sighting(member)), _) => watch.see(member, &mut voice),
+            (Some(News::Sighting(member)), _) => {
+                watch.see(member, &mut voice);
+                air.see(member, watch, &mut voice);
+            }
             (_, Input::Saved(ticket)) => watch.saved(ticket),
-            _ if is_beat => watch.beat(mission.is_confirmed || self.is_restored, &mut voice),
+            _ if is_beat => {
+                watch.beat(mission.is_confirmed || self.is_restored, &mut voice);
+                air.beat(watch, &mut voice);
+            }
             _ => return,
         }
         watch.save(now, mission, out);

@@ -25,7 +25,7 @@ pub(crate) const SERVICES: [(&str, &[Filter]); 14] = [
     ("negotiator", &[Proposals, FleetAlarms]),
     ("notifier", &[Notifications, Board]),
     ("orchard", &[Telemetry, Permits, Proposals, BasicAlarms, FleetAlarms]),
-    ("recovery", &[Commands, Units]),
+    ("recovery", &[Commands, Units, Proposals]),
     ("sequencer", &[Telemetry, Permits, BasicAlarms, FleetAlarms]),
     ("simulator", &[Telemetry, Faults, Readiness]),
     ("supervisor", &[BasicAlarms, Progress]),

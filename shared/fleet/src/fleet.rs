@@ -1,7 +1,9 @@
 //! The mission and its vehicles, kept up to date from the bus.
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
+use headland_airspace::Fence;
 use headland_geometry::Frame;
 use headland_protocol::{
     Filter, Limits, MAX_RANGE_M, Message, Phase, Plan, Status, Telemetry, Topic, VehicleId,
@@ -44,6 +46,7 @@ pub struct Mission {
     /// The members whose routes the last revision of the plan changed.
     pub rerouted: Vec<usize>,
     indices: BTreeMap<VehicleId, usize>,
+    pub(crate) fence: OnceLock<Option<Fence>>,
 }
 
 impl Mission {
@@ -193,9 +196,18 @@ impl Fleet {
             self.briefing.take_whole(self.wants_routes, out)?;
         let indices = members.iter().map(|member| member.vehicle.id.clone()).zip(0..).collect();
         let (frame, since) = (Frame::new(plan.origin), now);
-        let rerouted = Vec::new();
-        self.mission =
-            Some(Mission { plan, frame, status, is_confirmed, since, members, rerouted, indices });
+        let (rerouted, fence) = Default::default();
+        self.mission = Some(Mission {
+            plan,
+            frame,
+            status,
+            is_confirmed,
+            since,
+            members,
+            rerouted,
+            indices,
+            fence,
+        });
         self.revision = Revision::default();
         Some(News::Mission)
     }

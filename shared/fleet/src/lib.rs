@@ -8,6 +8,7 @@ mod board;
 mod book;
 mod briefing;
 mod fleet;
+mod flight;
 mod member;
 mod mover;
 mod revision;

@@ -1,13 +1,15 @@
 //! One vehicle: what the mission says of it, and what it last said of itself.
 
 use std::f64::consts::PI;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use headland_airspace::Homing;
 use headland_geometry::{Frame, Kinks, Outline, Pose, Route, RouteError, distance_m, wrap_rad};
 use headland_protocol::{Fix, Id, Limits, RoutePlan, Telemetry, Vehicle, VehicleState};
 use headland_service::Instant;
 
 use crate::Track;
+use crate::flight::FlightTracker;
 use crate::stream::{LONGEST_PERIOD_S, Mark, Stream};
 use crate::tracker::Tracker;
 
@@ -112,28 +114,34 @@ pub struct Member {
     pub seen: Option<Sighting>,
     stream: Stream,
     tracker: Tracker,
+    flight: FlightTracker,
+    /// A drone's ways to its pad, once they have been asked for.
+    pub(crate) homing: OnceLock<Homing>,
 }
 
 impl Member {
     pub(crate) fn new(vehicle: Vehicle, course: Option<Course>) -> Self {
-        Self { vehicle, course, seen: None, stream: Stream::default(), tracker: Tracker::default() }
+        let (seen, stream, tracker, flight, homing) = Default::default();
+        Self { vehicle, course, seen, stream, tracker, flight, homing }
     }
 
     /// Gives it a route that begins where it stands. It has no track until it reports again.
     pub(crate) fn reroute(&mut self, course: Option<Course>) {
-        (self.course, self.tracker) = (course, Tracker::default());
+        self.course = course;
+        (self.tracker, self.flight, self.homing) = Default::default();
         self.seen.iter_mut().for_each(|seen| seen.track = None);
     }
 
     /// Drops all that was heard of it, when its reports go to another replica.
     pub fn forget(&mut self) {
-        (self.seen, self.stream, self.tracker) = Default::default();
+        (self.seen, self.stream, self.tracker, self.flight) = Default::default();
     }
 
     /// Takes another source's word that it has come this far. That helps only a service that has
     /// not followed it from the start, on a route that covers the same ground twice.
     pub fn hint(&mut self, along_m: f64) {
         self.tracker.hint(along_m);
+        self.flight.hint(along_m);
     }
 
     /// A later place on its route where it may have stood when it was first heard. Its track begins
@@ -172,11 +180,15 @@ impl Member {
         self.seen.as_ref().is_none_or(|seen| now.since_s(seen.heard) > self.silence_limit_s(limits))
     }
 
-    /// Whether it stands at the end of its route, as far as its position can tell.
+    /// Whether it stands at the end of its route, as far as its position can tell. A drone must
+    /// have landed there.
     pub fn has_finished(&self) -> bool {
         let Some((course, seen)) = self.course.as_ref().zip(self.seen.as_ref()) else {
             return false;
         };
+        if self.vehicle.flies() {
+            return self.has_landed_for_good(course, seen);
+        }
         let doubt_m = self.excess_error_m();
         let near_m = match seen.report.state {
             VehicleState::Finished => 1.0 + END_M + seen.error_m,
@@ -228,7 +240,10 @@ impl Member {
             is_flipped,
         };
         if let Some(course) = self.course.as_ref().filter(|_| twin.is_none()) {
-            seen.track = Some(self.tracker.follow(course, top_speed_mps, &seen));
+            seen.track = Some(match self.vehicle.flies() {
+                true => self.flight.follow(course, top_speed_mps, &seen),
+                false => self.tracker.follow(course, top_speed_mps, &seen),
+            });
         }
         self.seen = Some(seen);
         true
@@ -237,7 +252,11 @@ impl Member {
     /// A receiver with one antenna reports its course over ground, which flips when it reverses.
     /// The nose does not, so a heading that has turned round in no time is turned back.
     fn is_flipped(&self, now: Instant, report: &Telemetry, pose: Pose) -> bool {
-        let Some(seen) = self.seen.as_ref().filter(|_| self.vehicle.turn_radius_m > 0.0) else {
+        let Some(seen) = self
+            .seen
+            .as_ref()
+            .filter(|_| self.vehicle.turn_radius_m > 0.0 && !self.vehicle.flies())
+        else {
             return false;
         };
         let on_route = self.course.as_ref().zip(seen.track).map(|(course, track)| {

@@ -27,7 +27,7 @@ impl Watch {
         let (now, mission) = (voice.now, voice.mission);
         let member = &mission.members[index];
         let (Some(course), Some(seen)) = (&member.course, &member.seen) else { return };
-        if !member.vehicle.is_commanded() {
+        if !member.vehicle.is_commanded() || member.vehicle.flies() {
             return;
         }
         let (until_m, limit) = self.authority(index, neighbours, mission);

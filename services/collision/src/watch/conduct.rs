@@ -82,6 +82,9 @@ impl Watch {
     /// Works out a member's presence anew.
     pub(super) fn update(&mut self, index: usize, now: Instant, mission: &Mission) {
         let (member, limits) = (&mission.members[index], mission.limits());
+        if member.vehicle.flies() {
+            return self.update_drone(index, mission);
+        }
         let Some(seen) = &member.seen else { return };
         let unheard_s = self.unheard_s(index, now, mission);
         let tolerance_m = (mission.plan.margin_m - limits.very_close_m / 2.0).max(0.15);

@@ -1,5 +1,6 @@
 //! The watch over one mission: what is known of each vehicle, and what follows from a report.
 
+mod below;
 mod clear;
 mod conduct;
 mod settle;
@@ -231,21 +232,18 @@ impl Watch {
         voice: &mut Voice<'_>,
     ) -> Vec<usize> {
         let mission = voice.mission;
-        let is_commanded = |member: usize| mission.members[member].vehicle.is_commanded();
         let before = std::mem::take(&mut self.records[member].close);
         let mut newly_close = Vec::new();
         for &other in neighbours.iter().chain(before.iter().filter(|it| !neighbours.contains(it))) {
-            let (Some(ours), Some(theirs)) =
-                (&self.records[member].presence, &self.records[other].presence)
-            else {
-                continue;
-            };
+            let both =
+                self.records[member].presence.as_ref().zip(self.records[other].presence.as_ref());
             let was_close = before.contains(&other);
             let limit_m = mission.limits().very_close_m + if was_close { PARTED_M } else { 0.0 };
             let matters =
-                !mission.status.phase.is_over() && (is_commanded(member) || is_commanded(other));
-            let gap_m = gap_below_m(ours, theirs, limit_m).filter(|_| matters);
-            let found = gap_m.map(|gap_m| (gap_m, (ours.pose.at + theirs.pose.at) / 2.0));
+                !mission.status.phase.is_over() && below::must_keep_apart(mission, [member, other]);
+            let found = both.filter(|_| matters).and_then(|(ours, theirs)| {
+                Some((gap_below_m(ours, theirs, limit_m)?, (ours.pose.at + theirs.pose.at) / 2.0))
+            });
             if found.is_some() {
                 self.records[member].close.insert(other);
                 self.records[other].close.insert(member);

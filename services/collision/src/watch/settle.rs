@@ -25,7 +25,8 @@ impl Watch {
             };
             needs_orders.then(|| self.halted_at + seconds(lease_s + IN_FLIGHT_S))
         };
-        let mut members = (0..mission.members.len()).filter(|&it| !mission.is_retired(it));
+        let mut members = (0..mission.members.len())
+            .filter(|&it| !mission.is_retired(it) && !mission.members[it].vehicle.flies());
         let awaited = members.find(|&member| !is_known(mission, member, rest_from(member)));
         self.awaited = Some(awaited);
         if awaited.is_some() || needs_orders && !self.settle.is_due(voice.now) {

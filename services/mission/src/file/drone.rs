@@ -108,7 +108,6 @@ fn wind_gust(table: &Table, vehicle: &Vehicle) -> Result<Mishap, Error> {
 }
 
 /// Refuses a fault of any vehicle that a drone cannot act out.
-#[expect(dead_code)]
 pub(super) fn admit(table: &Table, vehicle: &Vehicle, mishap: &Mishap) -> Result<(), Error> {
     match mishap {
         Mishap::SlowTurns { .. } | Mishap::Skip { .. } if vehicle.flies() => {

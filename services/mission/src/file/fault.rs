@@ -57,6 +57,7 @@ fn read(table: &Table, fleet: &BTreeMap<&str, &Vehicle>) -> Result<ScriptedFault
         for_s: table.number("for_s")?,
         mishap: mishap(table, vehicle)?,
     };
+    drone::admit(table, vehicle, &fault.mishap)?;
     fault.check().map_err(|invalid| table.invalid(&invalid))?;
     Ok(fault)
 }

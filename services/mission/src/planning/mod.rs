@@ -2,6 +2,7 @@
 
 mod agribot;
 mod drawn;
+mod flight;
 mod ground;
 mod orchard;
 pub(crate) mod order;
@@ -62,6 +63,7 @@ impl Mission {
         let ground = ground.map_err(|error| self.about_field(&error))?;
         draft.take_own_routes(ground.as_ref())?;
         draft.survey = draft.prepare_survey(ground.as_ref())?;
+        draft.take_flights(ground.as_ref())?;
         draft.orchard = draft.plan_orchard(ground.as_ref())?;
         draft.plan_rows(ground.as_ref())?;
         ground.as_ref().map(|ground| draft.share_the_rest(ground)).transpose()?;

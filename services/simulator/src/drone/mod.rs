@@ -15,9 +15,10 @@ mod pilot;
 mod stored;
 mod wind;
 
-use headland_airspace::Fence;
+use headland_airspace::{Fence, MARGIN_M};
 use headland_geometry::{Coord, Frame, Pose, Route};
 use headland_protocol::air::{Descent, Photo, Said};
+use headland_protocol::survey::Region;
 use headland_protocol::{Action, Command, Id, Message, RoutePlan, ScriptedFault, VehicleId};
 use headland_service::{Duration, Instant, Outbox, Random};
 use rand::{RngExt, SeedableRng};
@@ -91,7 +92,8 @@ pub fn build(casting: Casting<'_>) -> Box<dyn Machine> {
     let Casting { now, vehicle, plan, stage, pose, mut random } = casting;
     let (airframe, frame) = (vehicle.airframe.clone().unwrap_or_default(), Frame::new(plan.origin));
     let pad = vehicle.start.map_or(pose.at, |start| frame.to_local(start.position()));
-    let homing = Fence::of_rings(plan.fence(), &frame).map(|fence| fence.homing(pad));
+    let area = Region(vec![plan.fence().to_vec()]).to_local(&frame);
+    let homing = area.0.first().and_then(|area| Some(Fence::new(area, MARGIN_M).ok()?.homing(pad)));
     let speed_mps = vehicle.work_speed_mps;
     let at = Vector::new(pose.at.x, pose.at.y, 0.0);
     let body = Body::new(at, pose.yaw_rad, speed_mps + airframe.max_wind_mps);

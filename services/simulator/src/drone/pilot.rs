@@ -105,6 +105,8 @@ impl Pilot {
     pub fn intend(&mut self, leave: Option<Leave>, guide: &mut Guide, at: Coord) -> Intent {
         match (self.descent(), self.log.left_at_m) {
             (Some(Descent::Land), _) => Intent::Land,
+            // It has only climbed, so its route is still good.
+            (Some(_), None) if guide.along_m < 1.0 && self.is_on_pad(at) => Intent::Land,
             (Some(Descent::Return), None) => {
                 if guide.is_at_rest() {
                     self.log.left_at_m = Some(guide.along_m);

@@ -1,0 +1,211 @@
+//! The airspace that one drone owns, and how it shrinks.
+
+use std::ops::Range;
+
+use headland_fleet::{Member, Mission, Sighting};
+use headland_geometry::distance_m;
+use headland_protocol::air::{Descent, HOVER_MPS};
+use headland_protocol::{Obeys, Unit};
+use headland_service::Instant;
+
+use super::itinerary::{Itinerary, ways_home};
+use super::wall::Wall;
+
+/// The holds of recovery that come from here, or pass in a moment.
+const PASSING_HOLDS: [&str; 2] = ["traffic", "no-clearance"];
+
+/// A drone may be this far behind the place that it reports.
+pub(super) const BEHIND_M: f64 = 0.5;
+
+/// From a position being taken to a brake being applied because of it.
+const REACTION_S: f64 = 1.0;
+
+/// A drone that is not heard is given this many times what its descent should take, and a while.
+const SLOWEST: f64 = 1.5;
+const SPARE_S: f64 = 10.0;
+
+/// All that is known of one drone. Cells are counted along its itinerary.
+#[derive(Debug, Default)]
+pub(super) struct Claim {
+    pub member: usize,
+    /// Absent without a route.
+    pub itinerary: Option<Itinerary>,
+    /// The cell that it is in. Those before it are free.
+    pub first: usize,
+    /// The cells before this may be in a `go`. They are not taken back while one may be valid.
+    pub granted: usize,
+    /// The cells before this are kept for it, so that it can reach a place to wait.
+    pub reserved: usize,
+    /// The ways down that it has been cleared for.
+    pub cleared: Vec<(Descent, Vec<Wall>)>,
+    /// Where it is and may get to, while that is not within its cells.
+    pub astray: Vec<Wall>,
+    /// Whether recovery holds it for a reason other than traffic.
+    pub is_held: bool,
+    /// How recovery wants it down, and since when it has wanted that at all.
+    pub wanted: Option<(Descent, Instant)>,
+    /// The drone that it cannot get past.
+    pub waits_for: Option<usize>,
+    /// Until then, another search for room would only find the same.
+    pub next_search: Instant,
+    /// When a clearance last let it move.
+    pub moved_at: Option<Instant>,
+    pub is_waiting: bool,
+    /// Whether its whole route must be kept for it, since nothing is known of where it is.
+    pub is_unknown: bool,
+}
+
+impl Claim {
+    pub fn hear_unit(&mut self, now: Instant, unit: &Unit) {
+        let reasons = || unit.holds.iter().map(|hold| hold.reason.as_str());
+        self.is_held = reasons().any(|reason| !PASSING_HOLDS.contains(&reason));
+        let wanted = [Descent::Land, Descent::Return];
+        let wanted = wanted.into_iter().find(|it| reasons().any(|reason| reason == it.word()));
+        self.wanted = wanted.map(|wanted| (wanted, self.wanted.map_or(now, |(_, since)| since)));
+    }
+
+    /// Whether anything that it owns comes within a limit of a wall.
+    pub fn nears(&self, wall: &Wall, limit_m: f64) -> bool {
+        let cells = self.first..self.reserved.max(self.granted);
+        self.itinerary.as_ref().is_some_and(|it| it.nears(cells, wall, limit_m))
+            || self.cleared.iter().flat_map(|it| &it.1).any(|it| it.is_within(wall, limit_m))
+            || self.strays_near(wall, limit_m)
+    }
+
+    pub fn strays_near(&self, wall: &Wall, limit_m: f64) -> bool {
+        self.astray.iter().any(|it| it.is_within(wall, limit_m))
+    }
+
+    /// Whether it has yet to pass within a limit of a wall.
+    pub fn will_near(&self, wall: &Wall, limit_m: f64) -> bool {
+        let itinerary = self.itinerary.as_ref().filter(|_| self.wanted.is_none());
+        itinerary.is_some_and(|it| it.nears(self.first..it.count(), wall, limit_m))
+    }
+
+    pub fn walls(&self, cells: Range<usize>) -> impl Iterator<Item = &Wall> {
+        self.itinerary.iter().flat_map(move |it| it.walls(cells.clone()))
+    }
+
+    pub fn is_cleared_for(&self, descent: Descent) -> bool {
+        self.cleared.iter().any(|(cleared, _)| *cleared == descent)
+    }
+
+    /// Whether no `go` can be in force, and it has been seen at rest since.
+    pub fn has_settled(&self, member: &Member, mission: &Mission) -> bool {
+        let lease_s = Member::longest_lease_s(mission.limits());
+        member.seen.as_ref().is_some_and(|seen| {
+            let is_spent = |at: Instant| seen.heard.since_s(at) > lease_s + REACTION_S;
+            seen.is_steady && seen.speed_mps() < HOVER_MPS && self.moved_at.is_none_or(is_spent)
+        })
+    }
+
+    /// Frees what a report shows to be behind it or out of its reach.
+    pub fn see(&mut self, seen: &Sighting, mission: &Mission) {
+        let member = &mission.members[self.member];
+        let is_returning = self.is_cleared_for(Descent::Return) && member.has_left_route();
+        let has_settled = self.has_settled(member, mission);
+        self.is_unknown &= !seen.is_steady;
+        let along_m = seen.track.filter(|_| seen.is_steady).map(|it| it.along_m.min(it.seen_m));
+        if let Some((itinerary, along_m)) = self.itinerary.as_ref().zip(along_m) {
+            let doubt_m = BEHIND_M + member.excess_error_m().max(0.0);
+            self.first = itinerary.cell_at(along_m - doubt_m);
+            let own = itinerary.cell_at(along_m + doubt_m) + 1;
+            if member.has_finished() {
+                (self.first, self.granted) = (itinerary.count(), itinerary.count());
+            } else if has_settled && member.is_on_ground() || is_returning {
+                self.granted = self.first;
+            } else if has_settled {
+                self.granted = if self.granted > self.first { own.min(self.granted) } else { own };
+            } else if !member.is_on_ground() {
+                self.granted = self.granted.max(self.first + 1);
+            }
+        }
+        if self.is_held || has_settled || member.has_finished() {
+            self.reserved = self.granted;
+        }
+        if member.is_on_ground() && seen.is_steady && self.wanted.is_none() {
+            self.cleared.clear();
+        }
+        self.astray = self.walls_astray(member, seen, mission, is_returning);
+    }
+
+    fn walls_astray(
+        &self,
+        member: &Member,
+        seen: &Sighting,
+        mission: &Mission,
+        is_returning: bool,
+    ) -> Vec<Wall> {
+        let (slack, alt_m) = (super::slack(member), seen.alt_m(member.course.as_ref()));
+        let error_m = member.excess_error_m().max(0.0);
+        let spot = super::wall::Slack { beside_m: 0.0, above_m: 0.0 };
+        let spot = spot.wall(seen.pose.at, seen.pose.at, [alt_m; 2]);
+        let cleared = self.cleared.iter().flat_map(|(_, walls)| walls);
+        let is_within = self.walls(self.first..self.granted).chain(cleared).any(|wall| {
+            Wall { beside_m: wall.beside_m - error_m, ..*wall }.is_within(&spot, f64::EPSILON)
+        });
+        let is_steered = !member.vehicle.is_commanded() || seen.is_manual();
+        let is_orderly = is_within && error_m == 0.0 && !is_steered && seen.twin.is_none();
+        if member.is_on_ground() || is_orderly && (is_returning || !member.has_left_route()) {
+            return Vec::new();
+        }
+        // Nothing says which way it is going, and one that a person flies does not brake for us.
+        let speed_mps = if is_steered { member.top_speed_mps() } else { 0.0 }.max(seen.speed_mps());
+        let roams_s = if is_steered { 3.0 * REACTION_S } else { REACTION_S };
+        let wide =
+            slack.widened(error_m + speed_mps * roams_s + member.vehicle.braking_m(speed_mps));
+        let places = [seen.pose].into_iter().chain(seen.twin);
+        let mut walls = Vec::from_iter(places.map(|pose| wide.column(pose.at, alt_m)));
+        if member.has_left_route() && !is_steered {
+            walls.extend(ways_home(mission, self.member, &[seen.pose.at], [alt_m; 2], slack));
+        }
+        walls
+    }
+
+    /// Allows for what a silent drone may have done, and frees its airspace once it must be down.
+    pub fn miss(&mut self, now: Instant, mission: &Mission) {
+        let member = &mission.members[self.member];
+        let Some(itinerary) = &self.itinerary else { return };
+        let silent_s = now.since_s(member.seen.as_ref().map_or(mission.since, |seen| seen.heard));
+        let is_unchecked = member.vehicle.obeys != Obeys::Authority
+            && !self.is_unknown
+            && self.granted > self.first
+            && self.cleared.is_empty();
+        let mut flies_on_s = 0.0;
+        if let Some(track) = member.seen.as_ref().and_then(|it| it.track).filter(|_| is_unchecked) {
+            let reach_m = member.top_speed_mps() * (silent_s + mission.limits().horizon_s);
+            self.granted = self.granted.max(itinerary.cell_at(track.along_m + reach_m) + 1);
+            let left_s = |it: &headland_fleet::Course| {
+                it.route.duration_s() - it.route.time_at_s(track.along_m)
+            };
+            flies_on_s = member.course.as_ref().map_or(0.0, left_s);
+        }
+        self.reserved = self.granted;
+        let airframe = member.vehicle.airframe.clone().unwrap_or_default();
+        // Recovery's word counts, since it may hear a drone that we do not, and keep it hovering.
+        let told_s = self.wanted.map_or(0.0, |(_, since)| now.since_s(since).min(silent_s));
+        let down_s = airframe.hover_s + SLOWEST * (self.way_down_s(member, mission) + flies_on_s);
+        if told_s > down_s + SPARE_S || silent_s > SLOWEST * airframe.endurance_s {
+            (self.granted, self.reserved) = (self.first, self.first);
+            (self.cleared, self.astray, self.is_unknown) = (Vec::new(), Vec::new(), false);
+        }
+    }
+
+    /// The longest that it takes to come down, from anywhere that it may be.
+    fn way_down_s(&self, member: &Member, mission: &Mission) -> f64 {
+        let airframe = member.vehicle.airframe.clone().unwrap_or_default();
+        let cleared = self.cleared.iter().flat_map(|(_, walls)| walls);
+        let walls =
+            || self.walls(self.first..self.granted).chain(cleared.clone()).chain(&self.astray);
+        let high_m = walls().map(|wall| wall.high_m).fold(0.0, f64::max);
+        let returns = airframe.failsafe_in(&mission.plan) == Descent::Return
+            || self.is_cleared_for(Descent::Return)
+            || member.has_left_route();
+        let length_m = |way: Vec<_>| way.windows(2).map(|it| distance_m(it[0], it[1])).sum::<f64>();
+        let ways = walls()
+            .filter(|_| returns)
+            .filter_map(|it| mission.way_home(self.member, it.line.start));
+        high_m / airframe.climb_mps
+            + ways.map(length_m).fold(0.0, f64::max) / member.top_speed_mps()
+    }
+}
