@@ -152,6 +152,12 @@ services:
     volumes: [*configs, *data, "login-supervisor:/login:ro"]
     healthcheck: { <<: *check, test: [CMD, headland, health, supervisor-track] }
 
+  supervisor-flight:
+    <<: *service
+    command: service supervisor-flight
+    volumes: [*configs, *data, "login-supervisor:/login:ro"]
+    healthcheck: { <<: *check, test: [CMD, headland, health, supervisor-flight] }
+
   supervisor-liveness:
     <<: *service
     command: service supervisor-liveness

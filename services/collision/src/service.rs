@@ -2,7 +2,8 @@
 
 use headland_fleet::{AlarmBook, Fleet, News};
 use headland_protocol::{Filter, Message};
-use headland_service::{Boot, Every, Input, Instant, Outbox, Service, StateError};
+use headland_service::{Boot, Every, Input, Instant, Outbox, Random, Service, StateError};
+use rand::SeedableRng;
 
 use crate::air::Airspace;
 use crate::alarms::{Condition, Voice};
@@ -18,6 +19,7 @@ pub(crate) struct Collision {
     /// Whether the watch carries on from that state.
     is_restored: bool,
     beat: Every,
+    random: Random,
 }
 
 impl Collision {
@@ -29,6 +31,7 @@ impl Collision {
             watch: None,
             is_restored: false,
             beat: Every::millis(BEAT_MS),
+            random: boot.random(),
         })
     }
 
@@ -40,7 +43,10 @@ impl Collision {
         for (index, member) in mission.members.iter_mut().enumerate() {
             member.hint(watch.progress_m(index));
         }
-        (self.watch, self.is_restored) = (Some((watch, Airspace::new(mission))), memory.is_some());
+        (self.watch, self.is_restored) = (
+            Some((watch, Airspace::new(mission, Random::from_rng(&mut self.random)))),
+            memory.is_some(),
+        );
     }
 
     fn hear(&mut self, now: Instant, message: &Message) {

@@ -3,6 +3,7 @@
 use std::mem::{Discriminant, discriminant};
 
 use headland_fleet::{Member, Mission};
+use headland_protocol::air::Descent;
 use headland_protocol::{
     Action, Clearance, Command, Go, Id, Message, Unit, UnitState, VehicleState, WaitCause,
 };
@@ -13,6 +14,7 @@ use crate::hold::{Reason, unit_state};
 use crate::memory::{Cause, Kept};
 use crate::needs::Needs;
 use crate::permit::Guidance;
+use crate::recall::{Recall, Way};
 use crate::remedy::Remedies;
 
 /// With the service's beat, this repeats a command at least twice a second.
@@ -50,6 +52,7 @@ pub(crate) struct Control {
     pub remedies: Remedies,
     pub answer: Answer,
     pub guidance: Guidance,
+    pub way: Way,
     /// Set until its first report, if a predecessor may have stopped it and left no record.
     pub may_inherit_stop: bool,
     pub saved_seq: i64,
@@ -68,11 +71,12 @@ impl Control {
         kept.seq = now.as_millis().max(if saved_seq > 0 { saved_seq + SEQ_RESERVE } else { 0 });
         Self {
             index,
-            may_inherit_stop: may_inherit_stop && kept.latches.is_empty(),
+            may_inherit_stop: may_inherit_stop && kept.latches.is_empty() && kept.descent.is_none(),
             kept,
             remedies: Remedies::default(),
             answer: Answer::default(),
             guidance: Guidance::default(),
+            way: Way::default(),
             saved_seq,
             first_steady: None,
             creep_ends: Instant::ZERO,
@@ -100,6 +104,8 @@ impl Control {
                 || latch.cause == Cause::TakenOver
                 || lifts.is_some_and(|lifts| !lifts.contains(&latch.id))
         });
+        let is_halted = self.kept.latches.iter().any(|latch| latch.cause.halts());
+        self.kept.descent.iter_mut().for_each(|recall| recall.is_halted &= is_halted);
     }
 
     /// Latches a hold that the operator has asked for. Of `stop`, `return` and `land`, the last
@@ -108,6 +114,7 @@ impl Control {
         if cause.stops() {
             self.kept.latches.retain(|latch| !latch.cause.recalls());
         }
+        self.kept.descent.iter_mut().for_each(|recall| recall.is_halted = cause.halts());
         self.kept.latch(id, cause);
         self.end_creep();
     }
@@ -122,6 +129,33 @@ impl Control {
 
     fn end_creep(&mut self) {
         self.creep_ends = Instant::ZERO;
+    }
+
+    /// Keeps a drone's recall up to date, and says whether it has changed.
+    pub fn follow_recall(&mut self, at: Situation<'_>) -> bool {
+        let (mission, member) = (at.mission, &at.mission.members[self.index]);
+        if !(member.vehicle.flies() && member.vehicle.is_commanded()) {
+            return false;
+        }
+        let latch = self.kept.recall().map(|latch| Reason::Latched(latch, None).word());
+        let by_operator = latch.and_then(Descent::named).map(|it| (it, Recall::OPERATOR));
+        let is_over =
+            mission.status.phase.is_over() && at.is_real || mission.is_retired(self.index);
+        let by_the_end = (is_over && member.seen.is_some()).then_some((Descent::Return, "no-work"));
+        let wishes = self.remedies.descents().chain(by_operator).chain(by_the_end);
+        let asked = wishes.min_by_key(|(descent, _)| *descent != Descent::Land);
+        let before = self.kept.descent.clone();
+        self.way.follow(at.now, &mut self.kept.descent, asked, member, mission);
+        self.kept.descent != before
+    }
+
+    /// The `reason` of a `stop`. For a drone, only a way down that is clear may be named.
+    pub fn stop_word<'a>(&self, now: Instant, member: &Member, word: &'a str) -> &'a str {
+        match &self.kept.descent {
+            Some(recall) => self.way.order(now, recall).map_or("hover", |_| recall.word()),
+            None if member.vehicle.flies() && Descent::named(word).is_some() => Recall::OPERATOR,
+            None => word,
+        }
     }
 
     /// Sends the command if it has changed or is due, or if a fresh clearance renews a `go`.
@@ -141,7 +175,7 @@ impl Control {
         }
 
         let (action, word) = match (reasons.iter().find(|it| it.stops()), reasons.first()) {
-            (Some(reason), _) => (Action::Stop, reason.word()),
+            (Some(reason), _) => (Action::Stop, self.stop_word(at.now, member, reason.word())),
             (None, Some(reason)) => (Action::Pause, reason.word()),
             (None, None) => self.go(at, member, clearance, creep_m),
         };
@@ -240,6 +274,8 @@ impl Control {
             return reasons;
         }
         // First, so that it is the command's reason: it must come down whatever else holds it.
+        let recall = self.kept.descent.as_ref();
+        reasons.extend(recall.map(|it| Reason::Recalled(it, self.way.current(at.now))));
         reasons.extend(self.kept.recall().map(|latch| Reason::Latched(latch, None)));
         if mission.status.phase.is_over() && at.is_real {
             reasons.push(Reason::Over(mission.status.phase));
@@ -276,13 +312,16 @@ impl Control {
             Some(permit) => reasons.extend(permit.hold.as_ref().map(Reason::Withheld)),
             None => reasons.extend(member.vehicle.needs_permit().then_some(Reason::NoPermit)),
         }
+        let countdown = self.remedies.countdown(at.now);
+        // A drone that is held gets no clearance, which says nothing new.
+        let is_held = member.vehicle.flies()
+            && (self.remedies.pauses().next().is_some() || countdown.is_some());
         match clearance {
             Some(clearance) => reasons.extend(clearance.wait.as_ref().map(Reason::Traffic)),
-            None if reasons.is_empty() => reasons.push(Reason::NoClearance),
+            None if reasons.is_empty() && !is_held => reasons.push(Reason::NoClearance),
             None => {}
         }
         reasons.extend(self.remedies.pauses().map(Reason::Alarm));
-        let countdown = self.remedies.countdown(at.now);
         reasons.extend(countdown.map(|(left_s, code)| Reason::Countdown(left_s, code)));
         reasons
     }

@@ -1,13 +1,19 @@
 //! Every reason that there can be for a vehicle not to drive.
 
 use headland_fleet::Member;
-use headland_protocol::{Command, Hold, Phase, UnitState, VehicleState, Wait, WaitCause, code};
+use headland_protocol::air::{HOVER_MPS, WayDown};
+use headland_protocol::{
+    Command, Hold, Phase, Telemetry, UnitState, VehicleState, Wait, WaitCause, code,
+};
 
 use crate::memory::{Cause, Latch};
+use crate::recall::Recall;
 use crate::remedy::Remedy;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Reason<'a> {
+    /// A drone is to come down. With the collision service's answer.
+    Recalled(&'a Recall, Option<&'a WayDown>),
     Over(Phase),
     Retired,
     /// With the alarm that caused it, while that stands.
@@ -35,7 +41,7 @@ impl<'a> Reason<'a> {
     /// Whether it makes the command `stop` rather than `pause`.
     pub fn stops(self) -> bool {
         match self {
-            Self::Over(_) | Self::Retired => true,
+            Self::Recalled(..) | Self::Over(_) | Self::Retired => true,
             Self::Latched(latch, _) => latch.cause.stops(),
             _ => false,
         }
@@ -52,6 +58,7 @@ impl<'a> Reason<'a> {
     /// The `reason` of a command.
     pub fn word(self) -> &'a str {
         match self {
+            Self::Recalled(recall, _) => recall.descent.word(),
             Self::Over(Phase::Completed) => code::MISSION_COMPLETED,
             Self::Over(_) => "mission-aborted",
             Self::Retired => "retired",
@@ -93,6 +100,7 @@ impl<'a> Reason<'a> {
 
     fn text(self) -> String {
         match self {
+            Self::Recalled(recall, way) => recall.text(way),
             Self::Over(phase) => format!("the mission is {}", phase.name()),
             Self::Retired => "retired by the operator".into(),
             Self::Latched(_, Some(remedy)) | Self::Alarm(remedy) => remedy.text.clone(),
@@ -144,7 +152,8 @@ fn traffic_text(wait: &Wait) -> String {
 /// The paper's state of a unit, from its reasons to stand and what it reports.
 pub(crate) fn unit_state(reasons: &[Reason<'_>], member: &Member) -> UnitState {
     let report = member.seen.as_ref().map(|seen| &seen.report);
-    let is_standing = report.is_none_or(|report| report.is_standing());
+    let is_standing = report.is_none_or(|report| is_at_rest(report, member))
+        && !matches!(reasons.first(), Some(Reason::Recalled(..)));
     let obeyed = |done, doing| if is_standing { done } else { doing };
     let any = |is_it: fn(&Reason<'_>) -> bool| reasons.iter().any(is_it);
     if !member.vehicle.is_commanded() {
@@ -168,5 +177,14 @@ pub(crate) fn unit_state(reasons: &[Reason<'_>], member: &Member) -> UnitState {
         obeyed(UnitState::PausedBySupervisorStage2, UnitState::PausingBySupervisor)
     } else {
         obeyed(UnitState::Resuming, UnitState::Moving)
+    }
+}
+
+/// A climbing drone and a working agribot are busy, though they cover no ground.
+fn is_at_rest(report: &Telemetry, member: &Member) -> bool {
+    let is_busy = report.state == VehicleState::Moving;
+    match member.vehicle.flies() {
+        true => report.speed_mps.abs() < HOVER_MPS && !is_busy,
+        false => report.is_standing() && !(is_busy && member.vehicle.cable.is_some()),
     }
 }

@@ -10,6 +10,7 @@ mod hold;
 mod memory;
 mod needs;
 mod permit;
+mod recall;
 mod remedy;
 mod service;
 mod strategy;

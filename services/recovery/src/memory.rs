@@ -6,6 +6,8 @@ use headland_protocol::{Alarm, Id, VehicleId};
 use headland_service::{Instant, Seen, Stored};
 use serde::{Deserialize, Serialize};
 
+use crate::recall::Recall;
+
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Memory {
     pub mission: Option<Id>,
@@ -19,7 +21,7 @@ pub(crate) struct Memory {
 }
 
 impl Stored for Memory {
-    const VERSION: u32 = 2;
+    const VERSION: u32 = 3;
 }
 
 impl Memory {
@@ -37,6 +39,9 @@ pub(crate) struct Kept {
     pub restarts: u32,
     /// One for each cause, the newest.
     pub latches: Vec<Latch>,
+    /// Of a drone, until it is on the ground.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub descent: Option<Recall>,
 }
 
 /// A hold that only the operator lifts.
@@ -69,6 +74,11 @@ impl Cause {
         !matches!(self, Self::OperatorPause | Self::TakenOver)
     }
 
+    /// Whether it has a drone hover that was on its way down.
+    pub fn halts(&self) -> bool {
+        matches!(self, Self::OperatorPause | Self::OperatorStop | Self::TakenOver)
+    }
+
     /// Whether it brings a vehicle down from the air.
     pub fn recalls(&self) -> bool {
         matches!(self, Self::OperatorReturn | Self::OperatorLand)
@@ -97,7 +107,7 @@ mod tests {
         let text = include_str!("../tests/stored/recovery-1.json");
         let memory = Memory::from_text(text).unwrap();
         assert_eq!(memory.vehicles.values().next().unwrap().latches.len(), 5);
-        assert_eq!(memory.to_text(), text.trim_end().replace("version\":1", "version\":2"));
+        assert_eq!(memory.to_text(), text.trim_end().replace("version\":1", "version\":3"));
     }
 
     #[test]
@@ -105,6 +115,14 @@ mod tests {
         let text = include_str!("../tests/stored/recovery-2.json");
         let memory = Memory::from_text(text).unwrap();
         assert_eq!(memory.vehicles.values().filter_map(Kept::recall).count(), 2);
+        assert_eq!(memory.to_text(), text.trim_end().replace("version\":2", "version\":3"));
+    }
+
+    #[test]
+    fn the_third_stored_version_keeps_a_drone_on_its_way_down() {
+        let text = include_str!("../tests/stored/recovery-3.json");
+        let memory = Memory::from_text(text).unwrap();
+        assert_eq!(memory.vehicles.values().filter(|it| it.descent.is_some()).count(), 1);
         assert_eq!(memory.to_text(), text.trim_end());
     }
 }

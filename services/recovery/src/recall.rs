@@ -1,6 +1,7 @@
 //! Brings a drone down, by a way that is clear.
 
 use headland_fleet::{Member, Mission};
+use headland_protocol::Command;
 use headland_protocol::air::{Descent, Outlook, WayDown};
 use headland_service::Instant;
 use serde::{Deserialize, Serialize};
@@ -11,18 +12,23 @@ const FRESH_S: f64 = 1.0;
 /// For how long a drone hovers for another to get out of its way, before it takes its failsafe.
 const PATIENCE_S: f64 = 180.0;
 
+/// A drone counts as on the ground a moment before it touches, and must not be halted there.
+const SETTLE_S: f64 = 2.0;
+
 /// A drone on its way down. Nothing but the ground ends this, since it may have left its route.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Recall {
     pub descent: Descent,
     /// An alarm's code, `operator` or `silent`.
     pub cause: String,
-    /// What it has been told to do.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub begun: Option<Descent>,
-    /// Whether the way that was wanted has been given up for the failsafe.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub has_fallen_back: bool,
+    /// Whether its way is clear.
+    has_begun: bool,
+    /// Whether it has been told to return, now or before. Its pad is then its failsafe.
+    has_left: bool,
+    /// Whether the operator has since told it to hover.
+    pub is_halted: bool,
+    /// What was wanted, if the failsafe has taken its place.
+    given_up: Option<Descent>,
 }
 
 /// What is known of a drone's way down.
@@ -31,6 +37,7 @@ pub(crate) struct Way {
     newest: Option<(WayDown, Instant)>,
     /// Since when the present descent has been wanted, and not begun.
     waits_since: Option<Instant>,
+    down_since: Option<Instant>,
 }
 
 impl Way {
@@ -55,56 +62,49 @@ impl Way {
         mission: &Mission,
     ) {
         let Some(airframe) = member.vehicle.airframe.as_deref() else { return };
-        let silent_s = now.since_s(member.seen.as_ref().map_or(mission.since, |seen| seen.heard));
-        let is_silent = member.is_silent(now, mission.limits());
-        if member.is_on_ground() && !is_silent {
-            (*recall, self.waits_since) = (None, None);
+        let is_down = member.is_on_ground() && !member.is_silent(now, mission.limits());
+        self.down_since = is_down.then(|| self.down_since.unwrap_or(now));
+        if let Some(since) = self.down_since {
+            recall.take_if(|_| now.since_s(since) >= SETTLE_S);
+            self.waits_since = None;
             return;
         }
-        let has_left = recall.as_ref().is_some_and(|it| it.begun == Some(Descent::Return));
+        let has_left = recall.as_ref().is_some_and(|it| it.has_left);
         let failsafe = if has_left { Descent::Return } else { airframe.failsafe_in(&mission.plan) };
+        let silent_s = now.since_s(member.seen.as_ref().map_or(mission.since, |seen| seen.heard));
         let is_lost = silent_s > airframe.hover_s && member.vehicle.route.is_some();
-        let Some((descent, cause)) = asked.or(is_lost.then_some((failsafe, "silent"))).or(None)
-        else {
-            return recall.iter_mut().for_each(|it| self.advance(now, it, failsafe, airframe.hover_s, is_lost));
-        };
-        let new = Recall { descent, cause: cause.to_owned(), begun: None, has_fallen_back: false };
-        let recall = recall.get_or_insert(new.clone());
-        // A landing is not turned into a return: an alarm or the operator had reason for it.
-        if (recall.descent, descent) == (Descent::Return, Descent::Land)
-            && !recall.has_fallen_back
-            && asked.is_some()
+        let wish = asked.or((is_lost && recall.is_none()).then_some((failsafe, "silent")));
+        if let Some((descent, cause)) =
+            wish.filter(|wish| recall.as_ref().is_none_or(|it| it.yields_to(wish.0)))
         {
-            (*recall, self.waits_since) = (Recall { begun: recall.begun, ..new }, None);
+            *recall = Some(Recall { has_left, ..Recall::new(descent, cause) });
+            self.waits_since = None;
         }
-        self.advance(now, recall, failsafe, airframe.hover_s, is_lost);
-    }
-
-    /// The failsafe is within the airspace that the drone owns, so only the other way needs clearing.
-    fn advance(&mut self, now: Instant, recall: &mut Recall, failsafe: Descent, hover_s: f64, is_lost: bool) {
-        if recall.begun == Some(recall.descent) {
+        let Some(recall) = recall else { return };
+        recall.is_halted &= !is_lost;
+        if recall.has_begun {
             return;
         }
         let waited_s = now.since_s(*self.waits_since.get_or_insert(now));
         let outlook = self.outlook(now, recall.descent);
         let is_hopeless = match outlook {
-            _ if recall.descent == failsafe => false,
             Some(Outlook::Clear) => false,
             Some(Outlook::Refused) => true,
             Some(Outlook::Wait | Outlook::Occupied) => is_lost || waited_s > PATIENCE_S,
-            None => waited_s > hover_s,
+            None => is_lost || waited_s > airframe.hover_s,
         };
-        if is_hopeless {
-            (recall.descent, recall.has_fallen_back) = (failsafe, true);
+        if is_hopeless && recall.descent != failsafe {
+            recall.given_up = Some(std::mem::replace(&mut recall.descent, failsafe));
         }
-        if recall.descent == failsafe || outlook == Some(Outlook::Clear) {
-            (recall.begun, self.waits_since) = (Some(recall.descent), None);
-        }
+        // The failsafe is within the airspace that the drone owns, so it needs no clearing.
+        recall.has_begun = recall.descent == failsafe || outlook == Some(Outlook::Clear);
+        recall.has_left |= recall.has_begun && recall.descent == Descent::Return;
     }
 
     /// What to command: nothing, and so a hover, while somebody is where it would touch down.
     pub fn order(&self, now: Instant, recall: &Recall) -> Option<Descent> {
-        recall.begun.filter(|&it| self.outlook(now, it) != Some(Outlook::Occupied))
+        let is_occupied = self.outlook(now, recall.descent) == Some(Outlook::Occupied);
+        (recall.has_begun && !recall.is_halted && !is_occupied).then_some(recall.descent)
     }
 
     fn outlook(&self, now: Instant, descent: Descent) -> Option<Outlook> {
@@ -113,6 +113,30 @@ impl Way {
 }
 
 impl Recall {
+    /// The `cause` of one that the operator asked for.
+    pub const OPERATOR: &str = "operator";
+
+    fn new(descent: Descent, cause: &str) -> Self {
+        let (has_begun, has_left, is_halted, given_up) = Default::default();
+        Self { descent, cause: cause.to_owned(), has_begun, has_left, is_halted, given_up }
+    }
+
+    /// A landing takes the place of a return. Only the operator's own is turned back into one.
+    fn yields_to(&self, wanted: Descent) -> bool {
+        wanted != self.descent
+            && Some(wanted) != self.given_up
+            && (wanted == Descent::Land || self.cause == Self::OPERATOR)
+    }
+
+    /// The `reason` of the command that asks for it.
+    pub fn word(&self) -> &'static str {
+        match self.descent {
+            Descent::Return if self.cause == Self::OPERATOR => Command::RETURN,
+            Descent::Land if self.cause == Self::OPERATOR => Command::LAND,
+            descent => descent.word(),
+        }
+    }
+
     /// For the operator.
     pub fn text(&self, way: Option<&WayDown>) -> String {
         let (verb, doing) = match self.descent {
@@ -124,7 +148,8 @@ impl Recall {
             Some((Outlook::Occupied, other)) => {
                 format!("hovering, as {other} is where it would land ({cause})")
             }
-            _ if self.begun == Some(self.descent) => format!("{doing} ({cause})"),
+            _ if self.is_halted => format!("hovering; send resume to let it {verb} ({cause})"),
+            _ if self.has_begun => format!("{doing} ({cause})"),
             Some((_, other)) => format!("hovering until {other} leaves room to {verb} ({cause})"),
             None => format!("hovering until it is cleared to {verb} ({cause})"),
         }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use headland_protocol::air::Descent;
 use headland_protocol::{Alarm, Id};
 use headland_service::{Instant, seconds};
 
@@ -27,10 +28,18 @@ impl Remedy {
 
     /// If it pauses the vehicle: for how long after the alarm has cleared.
     fn pause_s(&self) -> Option<f64> {
-        self.steps.iter().find_map(|step| match *step {
-            Step::Pause { resume_after_s } => Some(resume_after_s),
-            _ => None,
-        })
+        self.steps
+            .iter()
+            .find_map(|step| match *step {
+                Step::Pause { resume_after_s } => Some(resume_after_s),
+                _ => None,
+            })
+            .or(self.descent().map(|_| 0.0))
+    }
+
+    fn descent(&self) -> Option<Descent> {
+        let all = [(Step::Land {}, Descent::Land), (Step::Return {}, Descent::Return)];
+        all.into_iter().find(|(step, _)| self.steps.contains(step)).map(|(_, descent)| descent)
     }
 }
 
@@ -70,6 +79,11 @@ impl Remedies {
 
     pub fn pauses(&self) -> impl Iterator<Item = &Remedy> {
         self.by_alarm.values().filter(|remedy| remedy.pause_s().is_some())
+    }
+
+    /// How standing alarms want a drone down, each with its code.
+    pub fn descents(&self) -> impl Iterator<Item = (Descent, &str)> {
+        self.by_alarm.values().filter_map(|it| Some((it.descent()?, it.code.as_str())))
     }
 
     /// The standing alarm of a code that stops the vehicle.

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use headland_protocol::{Alarm, Severity, code};
+use headland_protocol::{Alarm, Severity, air, cable, code};
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -65,6 +65,10 @@ struct Strategy {
 #[serde(tag = "do", rename_all = "kebab-case", deny_unknown_fields)]
 pub(crate) enum Step {
     Stop {},
+    /// A drone flies back to its pad. Anything else pauses.
+    Return {},
+    /// A drone comes straight down. Anything else pauses.
+    Land {},
     Pause {
         #[serde(default)]
         resume_after_s: f64,
@@ -115,7 +119,9 @@ impl Strategies {
     /// Codes that look like a slip for one of Headland's own. Other programs may add any code, so
     /// none is refused.
     pub fn suspect_codes(&self) -> Vec<(&str, &'static str)> {
-        let known = || BASE_CODES.into_iter().chain(code::ON_BOARD.map(|it| it.code));
+        let of_kinds = || air::CODES.into_iter().chain(cable::code::ALL);
+        let known =
+            || BASE_CODES.into_iter().chain(code::ON_BOARD.map(|it| it.code)).chain(of_kinds());
         let named = self.strategies.iter().flat_map(|strategy| &strategy.alarms);
         let unknown = named.filter(|name| known().all(|code| code != *name));
         let nearest = |name: &str| {
@@ -149,7 +155,7 @@ impl Step {
             range.contains(&value).then_some(()).ok_or_else(cause)
         };
         match self {
-            Self::Stop {} => Ok(()),
+            Self::Stop {} | Self::Return {} | Self::Land {} => Ok(()),
             Self::Pause { resume_after_s } => {
                 within("resume_after_s", resume_after_s, 0.0..=3600.0)
             }

@@ -44,6 +44,19 @@ impl Envelope {
         }
     }
 
+    /// For a drone, which slows for any bend, and stands still to climb or descend.
+    pub fn of_flight(reading: &Reading<'_>, vehicle: &Vehicle) -> Self {
+        let (route, at_m) = (&reading.course.route, reading.track.seen_m);
+        let (by_route, leg) = (Self::of_route(reading, vehicle), route.leg_index(at_m));
+        let slowing_m = vehicle.braking_m(by_route.high_mps) / GENTLE_BRAKE + reading.doubt_m;
+        let ends_m = &route.along_m()[leg..=leg + 1];
+        let is_by_a_point = ends_m.iter().any(|end_m| (end_m - at_m).abs() < slowing_m + LEEWAY_M);
+        let heights_m = route.points()[leg].alt_m.zip(reading.seen.report.alt_m);
+        let is_climbing = heights_m.is_some_and(|(leg_m, alt_m)| (leg_m - alt_m).abs() > LEEWAY_M);
+        let low_mps = if is_by_a_point || is_climbing { 0.0 } else { by_route.low_mps };
+        Self { low_mps, may_halt: false, ..by_route }
+    }
+
     /// The same under a command.
     pub fn under(self, action: &Action, reading: &Reading<'_>, vehicle: &Vehicle) -> Self {
         let go = match action {

@@ -94,7 +94,7 @@ impl<P: Property> Supervisor<P> {
     fn follow_routes(&mut self, now: Instant, out: &mut Outbox) {
         let mission = self.fleet.mission().filter(|_| P::NEEDS.contains(&Filter::Routes));
         for index in mission.map(|mission| mission.rerouted.clone()).unwrap_or_default() {
-            self.judge(now, index, out, P::dismiss);
+            self.judge(now, index, out, P::reroute);
         }
     }
 

@@ -5,6 +5,7 @@
 //! To add a supervisor, implement `Property` in a file of its own and list it in [`blueprints`].
 
 mod envelope;
+mod flight;
 mod harness;
 mod identity;
 mod implement;
@@ -30,6 +31,7 @@ pub fn blueprints() -> Vec<Blueprint> {
         harness::blueprint::<implement::Implement>(),
         harness::blueprint::<position::Position>(),
         harness::blueprint::<identity::Identity>(),
+        harness::blueprint::<flight::Flight>(),
         progress::blueprint(),
     ]
 }

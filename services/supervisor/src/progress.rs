@@ -168,11 +168,13 @@ impl Odometer {
         };
         let (route, finished) = (&course.route, member.has_finished());
         let done_m = if finished { route.length_m() } else { track.along_m };
+        let rig = member.vehicle.cable.as_ref().filter(|_| !finished);
         Some(Progress {
             route: course.id.clone(),
             along_m: track.along_m,
             remaining_pct: (100.0 * (1.0 - done_m / route.length_m())).clamp(0.0, 100.0),
-            remaining_s: (route.duration_s() - route.time_at_s(done_m)).max(0.0),
+            remaining_s: (route.duration_s() - route.time_at_s(done_m)).max(0.0)
+                + rig.map_or(0.0, |rig| rig.standing_s(done_m)),
             untreated_m: self.untreated_m,
             finished,
         })

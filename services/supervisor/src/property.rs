@@ -29,6 +29,11 @@ pub trait Property: Default + Send + 'static {
     /// Judges without a report: when it is due, and when the mission or its status is new.
     fn wake(&mut self, _case: &mut Case<'_>) {}
 
+    /// Takes note that the vehicle has a new route.
+    fn reroute(&mut self, case: &mut Case<'_>) {
+        self.dismiss(case);
+    }
+
     /// Drops all that was held against the vehicle.
     fn dismiss(&mut self, case: &mut Case<'_>) {
         *self = Self::default();
@@ -77,15 +82,29 @@ impl Case<'_> {
         text: impl std::fmt::Display,
         sections: Vec<usize>,
     ) {
-        let Docket { property, code, book, standing } = &mut *self.docket;
-        let id = &self.member.vehicle.id;
         let alarm = Alarm {
             subject: (!subject.is_empty()).then(|| subject.to_owned()),
-            at: self.member.seen.as_ref().map(|seen| seen.report.position()),
             sections,
-            ..Alarm::new(code, severity, vec![id.clone()], format!("{id} {text}"))
+            ..self.alarm(self.docket.code, severity, text)
         };
-        let level = Level::Basic(id.clone(), property.clone());
+        self.post(subject, alarm);
+    }
+
+    /// The same, for a property with several codes. Each code then stands in for a subject.
+    pub fn raise_code(&mut self, code: &str, severity: Severity, text: impl std::fmt::Display) {
+        self.post(code, self.alarm(code, severity, text));
+    }
+
+    fn alarm(&self, code: &str, severity: Severity, text: impl std::fmt::Display) -> Alarm {
+        let (id, seen) = (&self.member.vehicle.id, self.member.seen.as_ref());
+        let alarm = Alarm::new(code, severity, vec![id.clone()], format!("{id} {text}"));
+        Alarm { at: seen.map(|seen| seen.report.position()), ..alarm }
+    }
+
+    fn post(&mut self, subject: &str, alarm: Alarm) {
+        let (Docket { property, book, standing, .. }, severity) =
+            (&mut *self.docket, alarm.severity);
+        let level = Level::Basic(self.member.vehicle.id.clone(), property.clone());
         book.raise(self.now, (self.index, subject.to_owned()), level, alarm, self.out);
         standing[self.index].retain(|(known, _)| known != subject);
         standing[self.index].push((subject.to_owned(), severity));

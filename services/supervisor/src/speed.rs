@@ -1,7 +1,8 @@
 //! Whether a vehicle drives as fast as its route and its command say.
 
 use headland_fleet::Sighting;
-use headland_protocol::{Command, Filter, Severity, code};
+use headland_protocol::air::{Descent, HOVER_MPS};
+use headland_protocol::{Command, Filter, Severity, VehicleState, code};
 use headland_service::Instant;
 
 use crate::envelope::Envelope;
@@ -35,6 +36,8 @@ const FAST: &str = "fast";
 #[derive(Default)]
 pub struct Speed {
     orders: Orders,
+    /// Whether the last command was to come down, which a drone does at its own pace.
+    is_recalled: bool,
     stopwatch: Stopwatch,
     slow: Stubborn,
     not_slow: Streak,
@@ -60,17 +63,21 @@ impl Property for Speed {
 
     fn command(&mut self, now: Instant, command: &Command) {
         self.orders.note(now, command);
+        self.is_recalled = Descent::of(command).is_some();
     }
 
     fn observe(&mut self, seen: &Sighting, case: &mut Case<'_>) {
         let (member, limits) = (case.member, case.mission.limits());
-        if !member.vehicle.is_commanded() || seen.is_manual() {
+        let (flies, state) = (member.vehicle.flies(), seen.report.state);
+        let is_coming_down = flies && (self.is_recalled || state == VehicleState::Stopped);
+        if !member.vehicle.is_commanded() || seen.is_manual() || is_coming_down {
             return self.dismiss(case);
         }
         let lap_s = self.stopwatch.lap_s(member, seen);
         let Some(reading) = Reading::of(member, limits) else { return };
         let by_route = match reading.is_astray() {
             true => Envelope { low_mps: 0.0, high_mps: member.top_speed_mps(), may_halt: false },
+            false if flies => Envelope::of_flight(&reading, &member.vehicle),
             false => Envelope::of_route(&reading, &member.vehicle),
         };
         let action = self.orders.in_force(case.now, &seen.report);
@@ -78,7 +85,11 @@ impl Property for Speed {
         let sample = Sample {
             speed_mps: seen.speed_mps(),
             is_standing: seen.report.is_standing(),
-            tolerance_mps: limits.speed_tolerance_kmh / KMH_PER_MPS,
+            tolerance_mps: (limits.speed_tolerance_kmh / KMH_PER_MPS).max(if flies {
+                HOVER_MPS
+            } else {
+                0.0
+            }),
             lap_s,
             envelope: commanded.unwrap_or(by_route),
         };

@@ -31,6 +31,33 @@ impl Streak {
     }
 }
 
+/// A limit that counts as passed, and as kept again, only once that has lasted.
+#[derive(Debug, Default)]
+pub struct Limit {
+    is_passed: bool,
+    other_side: Streak,
+}
+
+impl Limit {
+    /// Adds a report that is `beyond` the limit, and says whether it counts as passed.
+    pub fn update(
+        &mut self,
+        beyond: f64,
+        hysteresis: f64,
+        lap_s: f64,
+        [raise_s, clear_s]: [f64; 2],
+    ) -> bool {
+        let (is_over, needed_s) = match self.is_passed {
+            false => (beyond > 0.0, raise_s),
+            true => (beyond < -hysteresis, clear_s),
+        };
+        if self.other_side.lasts(is_over, lap_s, needed_s) {
+            *self = Self { is_passed: !self.is_passed, other_side: Streak::default() };
+        }
+        self.is_passed
+    }
+}
+
 /// A streak that begins anew whenever the speed has changed for the better. So a vehicle that is
 /// gathering speed or braking is never at fault, however gently it does so.
 #[derive(Debug, Clone, Copy, Default)]

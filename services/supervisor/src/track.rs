@@ -7,7 +7,7 @@ use headland_service::{Duration, Instant};
 
 use crate::property::{Case, Property};
 use crate::reading::Reading;
-use crate::streak::{Stopwatch, Streak};
+use crate::streak::{Limit, Stopwatch};
 
 /// This far beyond the tolerance, it has left the ground that is kept clear for it.
 const CRITICAL_M: f64 = 0.7;
@@ -35,25 +35,6 @@ pub struct Track {
     leap_ends: Option<Instant>,
 }
 
-#[derive(Default)]
-struct Limit {
-    is_passed: bool,
-    other_side: Streak,
-}
-
-impl Limit {
-    fn update(&mut self, beyond_m: f64, hysteresis_m: f64, lap_s: f64) -> bool {
-        let (is_over, needed_s) = match self.is_passed {
-            false => (beyond_m > 0.0, RAISE_S),
-            true => (beyond_m < -hysteresis_m, CLEAR_S),
-        };
-        if self.other_side.lasts(is_over, lap_s, needed_s) {
-            *self = Self { is_passed: !self.is_passed, other_side: Streak::default() };
-        }
-        self.is_passed
-    }
-}
-
 impl Property for Track {
     const NAME: &'static str = "track";
     const CODE: &'static str = code::WRONG_POSITION;
@@ -61,7 +42,8 @@ impl Property for Track {
 
     fn observe(&mut self, seen: &Sighting, case: &mut Case<'_>) {
         let (mission, member) = (case.mission, case.member);
-        if !member.vehicle.is_commanded() || seen.is_manual() {
+        // A drone's line is the flight supervisor's.
+        if !member.vehicle.is_commanded() || member.vehicle.flies() || seen.is_manual() {
             return self.dismiss(case);
         }
         // A vehicle that reboots on its way is ready too, so its own word is not enough.
@@ -101,8 +83,8 @@ impl Track {
         let (beyond_m, hysteresis_m) =
             (off_m - tolerance_m - reading.doubt_m, HYSTERESIS * tolerance_m);
         let severity = match (
-            self.critical.update(beyond_m - CRITICAL_M, hysteresis_m, lap_s),
-            self.warning.update(beyond_m, hysteresis_m, lap_s),
+            self.critical.update(beyond_m - CRITICAL_M, hysteresis_m, lap_s, [RAISE_S, CLEAR_S]),
+            self.warning.update(beyond_m, hysteresis_m, lap_s, [RAISE_S, CLEAR_S]),
         ) {
             (true, _) => Severity::Critical,
             (false, true) => Severity::Warning,

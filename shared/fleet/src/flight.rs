@@ -102,7 +102,8 @@ impl Member {
         let has_begun = self.seen.as_ref().is_some_and(|seen| {
             seen.track.is_some_and(|it| it.along_m > BEGUN_M) || self.has_left_route()
         });
-        self.is_on_ground() && has_begun && !self.has_finished()
+        let is_idle = self.seen.as_ref().is_some_and(|it| it.report.state != VehicleState::Moving);
+        self.is_on_ground() && is_idle && has_begun && !self.has_finished()
     }
 
     /// Whether a drone is nowhere near the place on its route that it had come to.
@@ -119,6 +120,7 @@ impl Member {
         let has_work =
             !rest_m.is_empty() && route.legs_within(rest_m).iter().any(|it| it.is_working());
         self.is_on_ground()
+            && seen.report.state != VehicleState::Moving
             && track.along_m > BEGUN_M.min(route.length_m() / 2.0)
             && !has_work
             && distance_m(seen.pose.at, route.pose_at(route.length_m()).at) <= AWAY_M + seen.error_m

@@ -192,6 +192,8 @@ impl Member {
         let doubt_m = self.excess_error_m();
         let near_m = match seen.report.state {
             VehicleState::Finished => 1.0 + END_M + seen.error_m,
+            // An agribot works its last row standing at the end of its route.
+            _ if self.vehicle.cable.is_some() => return false,
             // A poor fix may put a robot at the end that has metres to go.
             _ if self.vehicle.is_commanded() && doubt_m > END_M => return false,
             _ => END_M,

@@ -5,7 +5,7 @@ use std::ops::Range;
 use headland_fleet::{Member, Mission, Sighting};
 use headland_geometry::distance_m;
 use headland_protocol::air::{Descent, HOVER_MPS};
-use headland_protocol::{Obeys, Unit};
+use headland_protocol::{Obeys, Proposal, Unit};
 use headland_service::Instant;
 
 use super::itinerary::{Itinerary, ways_home};
@@ -38,6 +38,10 @@ pub(super) struct Claim {
     pub reserved: usize,
     /// The ways down that it has been cleared for.
     pub cleared: Vec<(Descent, Vec<Wall>)>,
+    /// The climb from where it had landed on its way, and the cell that it leads to.
+    pub take_off: Option<(Wall, usize)>,
+    /// The rest of its own route after a return, and when to propose that again.
+    pub proposal: Option<(Proposal, Instant)>,
     /// Where it is and may get to, while that is not within its cells.
     pub astray: Vec<Wall>,
     /// Whether recovery holds it for a reason other than traffic.
@@ -68,8 +72,13 @@ impl Claim {
     pub fn nears(&self, wall: &Wall, limit_m: f64) -> bool {
         let cells = self.first..self.reserved.max(self.granted);
         self.itinerary.as_ref().is_some_and(|it| it.nears(cells, wall, limit_m))
-            || self.cleared.iter().flat_map(|it| &it.1).any(|it| it.is_within(wall, limit_m))
+            || self.upright().any(|it| it.is_within(wall, limit_m))
             || self.strays_near(wall, limit_m)
+    }
+
+    /// What it owns beside its cells.
+    fn upright(&self) -> impl Iterator<Item = &Wall> {
+        self.cleared.iter().flat_map(|it| &it.1).chain(self.take_off.iter().map(|it| &it.0))
     }
 
     pub fn strays_near(&self, wall: &Wall, limit_m: f64) -> bool {
@@ -87,7 +96,7 @@ impl Claim {
     }
 
     pub fn is_cleared_for(&self, descent: Descent) -> bool {
-        self.cleared.iter().any(|(cleared, _)| *cleared == descent)
+        self.cleared.last().is_some_and(|(cleared, _)| *cleared == descent)
     }
 
     /// Whether no `go` can be in force, and it has been seen at rest since.
@@ -126,6 +135,7 @@ impl Claim {
         if member.is_on_ground() && seen.is_steady && self.wanted.is_none() {
             self.cleared.clear();
         }
+        self.take_off.take_if(|(_, cell)| *cell < self.first || self.granted <= self.first);
         self.astray = self.walls_astray(member, seen, mission, is_returning);
     }
 
@@ -140,8 +150,7 @@ impl Claim {
         let error_m = member.excess_error_m().max(0.0);
         let spot = super::wall::Slack { beside_m: 0.0, above_m: 0.0 };
         let spot = spot.wall(seen.pose.at, seen.pose.at, [alt_m; 2]);
-        let cleared = self.cleared.iter().flat_map(|(_, walls)| walls);
-        let is_within = self.walls(self.first..self.granted).chain(cleared).any(|wall| {
+        let is_within = self.walls(self.first..self.granted).chain(self.upright()).any(|wall| {
             Wall { beside_m: wall.beside_m - error_m, ..*wall }.is_within(&spot, f64::EPSILON)
         });
         let is_steered = !member.vehicle.is_commanded() || seen.is_manual();
@@ -188,15 +197,15 @@ impl Claim {
         if told_s > down_s + SPARE_S || silent_s > SLOWEST * airframe.endurance_s {
             (self.granted, self.reserved) = (self.first, self.first);
             (self.cleared, self.astray, self.is_unknown) = (Vec::new(), Vec::new(), false);
+            self.take_off = None;
         }
     }
 
     /// The longest that it takes to come down, from anywhere that it may be.
     fn way_down_s(&self, member: &Member, mission: &Mission) -> f64 {
         let airframe = member.vehicle.airframe.clone().unwrap_or_default();
-        let cleared = self.cleared.iter().flat_map(|(_, walls)| walls);
         let walls =
-            || self.walls(self.first..self.granted).chain(cleared.clone()).chain(&self.astray);
+            || self.walls(self.first..self.granted).chain(self.upright()).chain(&self.astray);
         let high_m = walls().map(|wall| wall.high_m).fold(0.0, f64::max);
         let returns = airframe.failsafe_in(&mission.plan) == Descent::Return
             || self.is_cleared_for(Descent::Return)

@@ -7,7 +7,7 @@ use headland_protocol::air::{Descent, Outlook, Said, WayDown};
 
 use super::itinerary::ways_home;
 use super::wall::Wall;
-use super::{Airspace, Below, Claim};
+use super::{Airspace, Below, Claim, LOW_M};
 use crate::alarms::Voice;
 
 /// So long before a returning drone is over its pad, the pad must be free.
@@ -54,6 +54,18 @@ impl Airspace {
         let is_overdue = claim.wanted.is_some_and(|(_, since)| seen.heard.since_s(since) > 10.0);
         if !(claim.has_settled(member, mission) || is_overdue) {
             return (Outlook::Wait, None);
+        }
+        let alt_m = seen.alt_m(member.course.as_ref());
+        let leg = member
+            .course
+            .as_ref()
+            .zip(seen.track)
+            .map(|(it, track)| it.route.leg_at(track.along_m));
+        // Caught in a climb or a landing, it would fly home at the height of a head.
+        let is_too_low =
+            leg.and_then(|leg| leg.alt_m).is_some_and(|it| alt_m < LOW_M.min(it - 1.0));
+        if descent == Descent::Return && is_too_low {
+            return (Outlook::Refused, None);
         }
         let walls = walls(descent, claim.member, member, seen, mission);
         let owns = |other: &Claim, wall: &_| other.nears(wall, limit_m);

@@ -82,6 +82,10 @@ impl Airspace {
         if let Some(limit) = self.grounds_to_stand(drone, seen, below, voice) {
             return (0.0, Some(limit));
         }
+        if let Some(other) = self.claim_take_off(drone, seen, route, mission) {
+            let other = Some((self.claims[other].member, seen.pose.at));
+            return (0.0, Some(Limit { cause: WaitCause::RightOfWay, other }));
+        }
         // Enough to fly on at full speed until the next answer, even if a few are lost.
         let speed_mps = member.top_speed_mps();
         let ahead_m = speed_mps * (member.lease_s(mission.limits()) + 1.0)
@@ -123,6 +127,27 @@ impl Airspace {
         // Once it is off the ground, to climb away is safer than to hover at the height of a head.
         let bystander = member.is_on_ground().then(|| below.bystander(index, at, mission));
         bystander.flatten().map(|other| obstacle(other, at))
+    }
+
+    /// Its cells need not reach down to where it has landed on its way. Says who is above it.
+    fn claim_take_off(
+        &mut self,
+        drone: usize,
+        seen: &Sighting,
+        route: &Route,
+        mission: &Mission,
+    ) -> Option<usize> {
+        let (claim, limit_m) = (&self.claims[drone], mission.limits().separation_m);
+        let member = &mission.members[claim.member];
+        let along_m = seen.track?.along_m;
+        if !member.is_on_ground() || claim.first == 0 || claim.take_off.is_some() {
+            return None;
+        }
+        let climb = super::slack(member).column(seen.pose.at, route.leg_at(along_m).alt_m?);
+        let above = self.find(drone, [&climb].into_iter(), |it, wall| it.nears(wall, limit_m));
+        let claim = &mut self.claims[drone];
+        claim.take_off = above.is_none().then_some((climb, claim.first + 1));
+        above
     }
 
     /// Who is where a drone would touch down: somebody on the ground, or a parked drone.

@@ -16,6 +16,7 @@ mod descent;
 mod grant;
 mod guard;
 mod itinerary;
+mod rejoin;
 mod wall;
 
 use std::collections::BTreeSet;
@@ -24,7 +25,7 @@ use claim::Claim;
 use headland_fleet::{Member, Mission};
 use headland_geometry::Coord;
 use headland_protocol::{Phase, Unit};
-use headland_service::Instant;
+use headland_service::{Instant, Random};
 use itinerary::Itinerary;
 use wall::{Slack, Wall};
 
@@ -48,10 +49,12 @@ pub(crate) struct Airspace {
     /// Whether drones may be flying on a predecessor's clearances.
     is_successor: bool,
     serial: u64,
+    /// For the ids of routes.
+    random: Random,
 }
 
 impl Airspace {
-    pub fn new(mission: &Mission) -> Self {
+    pub fn new(mission: &Mission, random: Random) -> Self {
         let is_successor = mission.status.phase != Phase::Planned;
         let drones = (0..mission.members.len()).filter(|&it| mission.members[it].vehicle.flies());
         let claim = |member: usize| {
@@ -68,6 +71,7 @@ impl Airspace {
             close: BTreeSet::new(),
             is_successor,
             serial: 0,
+            random,
         }
     }
 
@@ -78,6 +82,7 @@ impl Airspace {
             claim.astray.extend(old);
             claim.itinerary = itinerary(mission, claim.member);
             (claim.first, claim.granted, claim.reserved, claim.waits_for) = (0, 0, 0, None);
+            (claim.proposal, claim.take_off) = (None, None);
         }
     }
 
@@ -110,6 +115,7 @@ impl Airspace {
                 voice.yields(member, None);
             }
             self.clear_way_down(drone, below, voice);
+            self.propose_the_rest(drone, voice);
         }
     }
 

@@ -4,23 +4,50 @@
 
 use headland_fleet::Mission;
 use headland_geometry::{Route, Waypoint, distance_m};
-use headland_protocol::{Id, Proposal, RoutePlan};
+use headland_protocol::{Id, Message, Proposal, RoutePlan};
+use headland_service::{Boot, Duration};
 
-/// Whether a drone has returned with some of its own route unflown.
-pub(crate) fn is_due(mission: &Mission, index: usize) -> bool {
-    let member = &mission.members[index];
-    let place = member.seen.as_ref().zip(mission.pad(index));
-    member.vehicle.airframe.as_ref().is_some_and(|it| it.has_own_route)
-        && member.is_cut_short()
-        && place.is_some_and(|(seen, pad)| {
-            member.has_left_route() || distance_m(seen.pose.at, pad) <= ON_PAD_M
-        })
-}
+use super::Airspace;
+use crate::alarms::Voice;
 
+/// Within this of its pad, a drone has returned, though its route may pass there.
 const ON_PAD_M: f64 = 5.0;
 
+const REPEAT: Duration = Duration::from_secs(1);
+
+impl Airspace {
+    /// Asks the mission service for the new route, once nothing holds the drone any more.
+    pub(super) fn propose_the_rest(&mut self, drone: usize, voice: &mut Voice<'_>) {
+        let (claim, mission) = (&mut self.claims[drone], voice.mission);
+        if claim.is_held || !has_returned(mission, claim.member) {
+            claim.proposal = None;
+            return;
+        }
+        if claim.proposal.is_none() {
+            let proposal = proposal(mission, claim.member, Boot::new_id(&mut self.random));
+            claim.proposal = proposal.map(|proposal| (proposal, voice.now));
+        }
+        if let Some((proposal, due)) = claim.proposal.as_mut().filter(|it| it.1 <= voice.now) {
+            *due = voice.now + REPEAT;
+            voice
+                .out
+                .publish(Message::Proposal(mission.id(claim.member).clone(), proposal.clone()));
+        }
+    }
+}
+
+fn has_returned(mission: &Mission, index: usize) -> bool {
+    let member = &mission.members[index];
+    let place = member.seen.as_ref().zip(mission.pad(index));
+    let is_on_pad = place.is_some_and(|(seen, pad)| distance_m(seen.pose.at, pad) <= ON_PAD_M);
+    member.vehicle.airframe.as_ref().is_some_and(|it| it.has_own_route)
+        && mission.is_under_way(index)
+        && member.is_cut_short()
+        && (is_on_pad || member.has_left_route())
+}
+
 /// From where it stands, by the legal way to where it left the route, and on to the end.
-pub(crate) fn proposal(mission: &Mission, index: usize, id: Id) -> Option<Proposal> {
+fn proposal(mission: &Mission, index: usize, id: Id) -> Option<Proposal> {
     let member = &mission.members[index];
     let (course, seen) = member.course.as_ref().zip(member.seen.as_ref())?;
     let route = &course.route;

@@ -17,12 +17,10 @@ impl Watch {
         let low = member.seen.as_ref().filter(|seen| seen.alt_m(member.course.as_ref()) < LOW_M);
         match low {
             Some(seen) => {
-                let parked = Presence::parked(member, seen.pose, mission.limits());
-                let error_m = seen.error_m.max(parked.error_m);
-                self.put(
-                    index,
-                    Presence { error_m, radius_m: parked.radius_m + error_m, ..parked },
-                );
+                let mut parked = Presence::parked(member, seen.pose, mission.limits());
+                parked.radius_m += seen.error_m;
+                parked.error_m = seen.error_m.max(parked.error_m);
+                self.put(index, parked);
             }
             None => self.records[index].presence = None,
         }

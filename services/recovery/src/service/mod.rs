@@ -5,7 +5,7 @@ mod requests;
 use std::collections::{BTreeMap, BTreeSet};
 
 use headland_fleet::{AlarmBoard, Fleet, News};
-use headland_protocol::{Action, Alarm, Filter, Id, Message, Phase, Request};
+use headland_protocol::{Action, Alarm, Filter, Id, Message, Phase, Request, air};
 use headland_service::{Boot, Every, Input, Instant, Outbox, Random, Service, StateError};
 
 use crate::control::{Control, SEQ_RESERVE, Situation};
@@ -100,6 +100,7 @@ impl Recovery {
                 control.kept.restarts = control.kept.restarts.saturating_add(1);
                 self.is_unsaved = true;
             }
+            self.is_unsaved |= control.follow_recall(at);
             control.decide(at, is_renewed, out);
             self.is_unsaved |= control.kept.seq - control.saved_seq > SEQ_RESERVE / 2;
         }
@@ -116,7 +117,8 @@ impl Recovery {
         let may_inherit_stop = self.seen_planned.as_ref() != id && self.is_running();
         let control = |index: usize| {
             let kept = self.memory.vehicles.get(mission.id(index)).cloned().unwrap_or_default();
-            let kept = if is_stored { kept } else { Kept { latches: Vec::new(), ..kept } };
+            let kept =
+                if is_stored { kept } else { Kept { latches: Vec::new(), descent: None, ..kept } };
             Control::new(now, index, kept, may_inherit_stop)
         };
         self.controls = (0..mission.members.len()).map(control).collect();
@@ -192,6 +194,11 @@ impl Recovery {
                 let index = index.filter(|&it| self.controls[it].guidance.hear(now, permit));
                 self.decide(now, index, true, out);
             }
+            Message::Air(vehicle, air::Said::WayDown(answer)) => {
+                let index = self.fleet.mission().and_then(|mission| mission.index_of(vehicle));
+                index.into_iter().for_each(|it| self.controls[it].way.hear(now, answer));
+                self.decide(now, index, false, out);
+            }
             Message::Request(request) if self.memory.requests.admit(&request.id) => {
                 self.obey(now, request, out);
             }
@@ -225,10 +232,12 @@ impl Recovery {
             if self.parting == Parting::Stop {
                 control.kept.latch(id.clone(), Cause::Shutdown(mission.status.starts));
             }
-            let is_stopped = control.kept.latches.iter().any(|it| it.cause.stops());
+            let is_stopped = control.kept.latches.iter().any(|it| it.cause.stops())
+                || control.kept.descent.is_some();
             let action = if is_stopped { Action::Stop } else { Action::Pause };
             let recall = control.kept.recall().map(|latch| Reason::Latched(latch, None).word());
-            control.send(now, member, action, recall.unwrap_or("shutdown").into(), out);
+            let word = control.stop_word(now, member, recall.unwrap_or("shutdown")).to_owned();
+            control.send(now, member, action, word, out);
         }
         self.is_unsaved = true;
     }
@@ -258,7 +267,9 @@ impl Service for Recovery {
         // Every level, so that a dead aggregator hides nothing.
         let alarms = [BasicAlarms, UnitAlarms, FleetAlarms];
         self.fleet.subscriptions(
-            [Telemetry, Clearances, Permits, Requests, Health].into_iter().chain(alarms),
+            [Telemetry, Clearances, Permits, Requests, Health, Filter::Channel(air::WAY_DOWN)]
+                .into_iter()
+                .chain(alarms),
         )
     }
 

@@ -13,6 +13,9 @@ use crate::driving::Leave;
 /// Further than this behind its guide, it has met more wind than it can fly in, and waits.
 const LEASH_M: f64 = 3.0;
 
+/// Told to hover below this, it sets down.
+const LOWEST_HOVER_M: f64 = 0.9;
+
 /// The most photographs that it keeps to tell of while its link is down.
 const MAX_UNTOLD: usize = 10_000;
 
@@ -115,7 +118,9 @@ impl Drone {
     fn fly(&mut self, leave: Option<Leave>, wind: Vector, step_s: f64) {
         let at = self.place();
         let mut intent = self.pilot.intend(leave, &mut self.guide, at);
-        if self.lag_m > LEASH_M && matches!(intent, Intent::Follow(_)) {
+        if matches!(intent, Intent::Hover) && self.guide.alt_m < LOWEST_HOVER_M {
+            intent = Intent::Land;
+        } else if self.lag_m > LEASH_M && matches!(intent, Intent::Follow(_)) {
             intent = Intent::Hover;
         }
         let to = self.guide.step(intent, &self.handicap, step_s);
@@ -171,10 +176,10 @@ impl Drone {
     pub(super) fn state(&self) -> VehicleState {
         let is_on_route = self.pilot.log.left_at_m.is_none();
         match self.handicap.stands {
-            _ if !is_on_route || self.is_flying && self.pilot.descent().is_some() => {
+            _ if self.is_flying && (!is_on_route || self.pilot.descent().is_some()) => {
                 VehicleState::Stopped
             }
-            _ if !self.is_flying && self.guide.is_at_end() => VehicleState::Finished,
+            _ if !self.is_flying && is_on_route && self.guide.is_at_end() => VehicleState::Finished,
             _ if self.handicap.is_manual => VehicleState::Manual,
             _ if self.means_to_move || !self.guide.is_at_rest() => VehicleState::Moving,
             Some(state) => state,

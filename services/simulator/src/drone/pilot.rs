@@ -17,6 +17,9 @@ const SPARE_PCT: f64 = 2.0;
 /// For braking, corners and the slow end of a descent.
 const MANOEUVRE_S: f64 = 6.0;
 
+/// Caught below this in a climb or a landing, it comes down rather than cross the field.
+const LOW_M: f64 = 5.0;
+
 /// Within this of its pad, a drone is on it.
 const PAD_M: f64 = 3.0;
 
@@ -107,6 +110,7 @@ impl Pilot {
             (Some(Descent::Land), _) => Intent::Land,
             // It has only climbed, so its route is still good.
             (Some(_), None) if guide.along_m < 1.0 && self.is_on_pad(at) => Intent::Land,
+            (Some(_), None) if guide.alt_m < LOW_M.min(guide.leg_alt_m() - 1.0) => Intent::Land,
             (Some(Descent::Return), None) => {
                 if guide.is_at_rest() {
                     self.log.left_at_m = Some(guide.along_m);

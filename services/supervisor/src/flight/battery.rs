@@ -58,7 +58,8 @@ impl Gauge {
             case.clear_where(|it| [LOW_BATTERY, BATTERY_CRITICAL].contains(&it));
         }
         self.measure(seen, left_pct, is_on_ground, lap_s);
-        let needs_pct = self.pct_per_s(airframe, case) * home_s(airframe, seen, case);
+        let pct_per_s = self.pct_per_s(airframe, case);
+        let needs_pct = pct_per_s * home_s(airframe, seen, case);
         if case.member.has_finished() && !case.member.vehicle.has_more {
             return case.clear_where(|it| [LOW_BATTERY, BATTERY_CRITICAL].contains(&it));
         }
@@ -69,7 +70,11 @@ impl Gauge {
         );
         // With nearly a full one, there is no better battery to wait for.
         let is_full = is_on_ground && left_pct > 100.0 - SWAP_PCT;
-        if self.low.lasts(left_pct < needs_pct + reserve_pct && !is_full, lap_s, RAISE_S) {
+        if self.low.lasts(
+            left_pct < needs_pct + pct_per_s * RECALL_S + reserve_pct && !is_full,
+            lap_s,
+            RAISE_S,
+        ) {
             case.raise_code(LOW_BATTERY, Severity::Critical, text);
         }
         if self.critical.lasts(left_pct < needs_pct && !is_on_ground, lap_s, RAISE_S) {
@@ -88,7 +93,8 @@ impl Gauge {
             Some((since_s, _)) if (0.0..SPAN_S).contains(&(time_s - since_s)) => {}
             span => {
                 let ended = span.filter(|(since_s, _)| time_s > *since_s);
-                let drain = |(since_s, had_pct): (f64, f64)| (had_pct - left_pct) / (time_s - since_s);
+                let drain =
+                    |(since_s, had_pct): (f64, f64)| (had_pct - left_pct) / (time_s - since_s);
                 self.drains_pct_per_s.extend(ended.map(drain));
                 if self.drains_pct_per_s.len() > SPANS {
                     self.drains_pct_per_s.pop_front();
@@ -107,9 +113,8 @@ impl Gauge {
         drains.sort_by(f64::total_cmp);
         // Without the worst span, which may hold a sudden drop.
         let steady = drains.split_last().map(|(_, steady)| steady).filter(|it| it.len() >= 2);
-        let measured = steady.map_or(0.0, |it| {
-            (it.iter().sum::<f64>() - STEP_PCT / SPAN_S) / it.len() as f64
-        });
+        let measured =
+            steady.map_or(0.0, |it| (it.iter().sum::<f64>() - STEP_PCT / SPAN_S) / it.len() as f64);
         let against_wind = rated / airframe.drain_pct_per_s(speed_mps, 0.0);
         rated.max(measured * against_wind)
     }
@@ -120,7 +125,7 @@ fn home_s(airframe: &Airframe, seen: &Sighting, case: &Case<'_>) -> f64 {
     let (member, at) = (case.member, seen.pose.at);
     let way = case.mission.way_home(case.index, at).unwrap_or_default();
     let way_m: f64 = way.windows(2).map(|ends| distance_m(ends[0], ends[1])).sum();
-    let way_s = RECALL_S + way_m / member.vehicle.work_speed_mps;
+    let way_s = way_m / member.vehicle.work_speed_mps;
     if !member.is_on_ground() {
         return way_s + seen.alt_m(member.course.as_ref()) / airframe.climb_mps;
     }

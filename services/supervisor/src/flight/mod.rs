@@ -62,7 +62,13 @@ impl Property for Flight {
 }
 
 impl Flight {
-    fn judge_wind(&mut self, airframe: &Airframe, seen: &Sighting, lap_s: f64, case: &mut Case<'_>) {
+    fn judge_wind(
+        &mut self,
+        airframe: &Airframe,
+        seen: &Sighting,
+        lap_s: f64,
+        case: &mut Case<'_>,
+    ) {
         let (wind_mps, limit_mps) = (seen.report.wind_mps.unwrap_or(0.0), airframe.max_wind_mps);
         // On the ground there is no flight to give up, and no reason to begin one.
         let gust_s = if case.member.is_on_ground() { 0.0 } else { GUST_S };
@@ -75,16 +81,24 @@ impl Flight {
         }
     }
 
-    fn judge_fence(&mut self, airframe: &Airframe, seen: &Sighting, lap_s: f64, case: &mut Case<'_>) {
+    fn judge_fence(
+        &mut self,
+        airframe: &Airframe,
+        seen: &Sighting,
+        lap_s: f64,
+        case: &mut Case<'_>,
+    ) {
         let Some(fence) = case.mission.fence() else { return };
         let at = seen.pose.at;
         // A route was found legal when it was accepted, even where it uses the field's margin.
         let is_on_route =
             seen.track.is_some_and(|it| it.off_m <= airframe.track_tolerance_m + seen.error_m);
         let is_by_pad = case.mission.pad(case.index).is_some_and(|pad| {
-            headland_geometry::distance_m(pad, at) <= airframe.track_tolerance_m - fence.clearance_m(pad)
+            headland_geometry::distance_m(pad, at)
+                <= airframe.track_tolerance_m - fence.clearance_m(pad)
         });
-        let is_excused = fence.contains(at) || is_on_route || is_by_pad || case.member.is_on_ground();
+        let is_excused =
+            fence.contains(at) || is_on_route || is_by_pad || case.member.is_on_ground();
         let outside_m = if is_excused { -1.0 } else { -fence.clearance_m(at) };
         if !self.fence.update(outside_m - seen.error_m, 0.0, lap_s, [OUTSIDE_S, INSIDE_S]) {
             case.clear(air::OUTSIDE_FENCE);
