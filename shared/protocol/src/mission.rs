@@ -42,7 +42,8 @@ pub struct Plan {
     /// Where the orchard tractors work.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub orchard: Option<orchard::Map>,
-    /// Grows whenever a vehicle's `route` or `has_more` changes. Nothing else does in a mission.
+    /// Grows whenever a vehicle's `route` or `has_more` changes, or the survey's `agreements` or
+    /// `ending`. Nothing else does in a mission.
     #[serde(default)]
     pub revision: u64,
     /// The fleet.

@@ -33,6 +33,21 @@ pub(crate) struct Field {
 
 pub(super) fn read(table: &Table) -> Result<Field, Error> {
     table.only(&KEYS)?;
+    let (field, area, file) = outline(table)?;
+    let treat = table.file("treat", read_treatment)?;
+    Ok(Field {
+        treat: treat.map(|it| areas(table, it).map(rings).collect()),
+        swath_heading_deg: swath_heading_deg(table, &area, &file)?,
+        ..field
+    })
+}
+
+/// Reads `boundary`, `select`, `obstacles` and `margin_m` alone, from any table.
+pub(super) fn read_area(table: &Table) -> Result<Field, Error> {
+    outline(table).map(|(field, ..)| field)
+}
+
+fn outline(table: &Table) -> Result<(Field, Area, Areas), Error> {
     let margin_m = table.number_in("margin_m", 0.0..=1000.0)?.unwrap_or(0.0);
     let select = table.typed("select", "a name, or a number from 1", |value| match value {
         DeValue::String(name) => Some(Select::Name(name.to_string())),
@@ -44,20 +59,23 @@ pub(super) fn read(table: &Table) -> Result<Field, Error> {
     })?;
     let (area, file) = boundary.ok_or_else(|| table.missing("boundary", "\"north.geojson\""))?;
     table.document.warn(file.warnings.iter().cloned());
-    let areas = |file: Areas| {
-        table.document.warn(file.warnings);
-        file.areas.into_iter()
-    };
-    let obstacles = table.file("obstacles", read_fields)?.into_iter().flat_map(areas);
-    Ok(Field {
+    let obstacles = table.file("obstacles", read_fields)?;
+    let obstacles = obstacles.into_iter().flat_map(|it| areas(table, it));
+    let field = Field {
         obstacles: obstacles.map(|obstacle| obstacle.outer).collect(),
-        treat: table.file("treat", read_treatment)?.map(|it| areas(it).map(rings).collect()),
+        treat: None,
         margin_m,
-        swath_heading_deg: swath_heading_deg(table, &area, &file)?,
+        swath_heading_deg: None,
         centroid: area.centroid(),
         line: table.line(""),
-        boundary: rings(area),
-    })
+        boundary: rings(area.clone()),
+    };
+    Ok((field, area, file))
+}
+
+fn areas(table: &Table, file: Areas) -> impl Iterator<Item = Area> {
+    table.document.warn(file.warnings);
+    file.areas.into_iter()
 }
 
 fn rings(area: Area) -> Rings {

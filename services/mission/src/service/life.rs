@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 
+use headland_protocol::survey::{Motion, Said};
 use headland_protocol::{
     Alarm, Message, Phase, Proposal, Request, RequestAction, Resend, Status, Telemetry, Topic,
     VehicleId, code,
@@ -77,6 +78,7 @@ impl Life {
             Input::Message(Message::Resend(resend)) => self.resend(now, resend, out),
             Input::Message(Message::Telemetry(id, report)) => self.report(id, report, out),
             Input::Message(Message::FleetAlarm(_, alarm)) => self.alarm(alarm, out),
+            Input::Message(Message::Survey(_, Said::Motion(motion))) => self.record(motion, out),
             Input::Retained(Message::Request(request)) => drop(self.state.seen.admit(&request.id)),
             Input::Retained(Message::Offer(offer)) => drop(self.state.seen.admit(&offer.id)),
             Input::Retained(Message::Status(status)) => self.recall(status, out),
@@ -103,14 +105,24 @@ impl Life {
         match rule(planned, index, proposal, report) {
             Ruling::Pass => {}
             Ruling::Refuse(cause) => return Err(cause),
-            Ruling::Accept(revised) => {
-                (status.plan_revision, status.revision) =
-                    (revised.plan.revision, status.revision + 1);
-                *planned = revised.into();
-                self.save(out);
-            }
+            Ruling::Accept(revised) => self.revise(*revised, out),
         }
         Ok(())
+    }
+
+    /// Writes down what the drones' agents have settled. It has no say in it.
+    fn record(&mut self, motion: &Motion, out: &mut Outbox) {
+        let State { planned, status, .. } = &self.state;
+        if let Some(plan) = motion.carry(&planned.plan).filter(|_| !status.phase.is_over()) {
+            self.revise(Planned { plan, ..Planned::clone(planned) }, out);
+        }
+    }
+
+    fn revise(&mut self, revised: Planned, out: &mut Outbox) {
+        let State { planned, status, .. } = &mut self.state;
+        (status.plan_revision, status.revision) = (revised.plan.revision, status.revision + 1);
+        *planned = revised.into();
+        self.save(out);
     }
 
     fn request(&mut self, request: &Request, out: &mut Outbox) {

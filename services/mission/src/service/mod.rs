@@ -93,7 +93,8 @@ fn successor(present: Option<&State>, offer: &Offer) -> Result<State, String> {
 impl Service for MissionService {
     fn subscriptions(&self) -> Vec<Filter> {
         use Filter::{FleetAlarms, Offers, Proposals, Requests, Resend, Status, Telemetry};
-        vec![Requests, Offers, Proposals, Resend, Telemetry, FleetAlarms, Status]
+        let motions = Filter::Channel(headland_protocol::survey::MOTION);
+        vec![Requests, Offers, Proposals, Resend, Telemetry, FleetAlarms, Status, motions]
     }
 
     fn handle(&mut self, now: Instant, input: Input<'_>, out: &mut Outbox) {

@@ -1,0 +1,109 @@
+//! Where each drone takes off and lands.
+
+use geo::{Area, BoundingRect, Length};
+use geo::{Coord, CoordsIter, Densify, Euclidean, MultiPolygon, Polygon};
+use headland_airspace::Fence;
+use headland_geometry::distance_m;
+use headland_protocol::Start;
+
+use super::Draft;
+use crate::Error;
+
+/// About so many places are tried along the edge, and as many inside.
+const PLACES: f64 = 2000.0;
+
+/// What a pad keeps from the fence where it can, so that a gust in the climb does not cross it.
+const CLEARANCE_M: f64 = 4.0;
+
+/// Between pads, in layers: what is sought, and then what will do.
+const SPACINGS: [f64; 2] = [3.0, 1.5];
+
+impl Draft<'_> {
+    /// Gives each drone without a `start` a pad. They lie along the field's length, near its edge,
+    /// where a person can change batteries, and where they are least in the way.
+    pub(super) fn place_pads(
+        &mut self,
+        drones: &[usize],
+        field: &MultiPolygon,
+        fence: &Fence,
+    ) -> Result<(), Error> {
+        let (mission, frame) = (self.mission, self.frame);
+        let mut taken = Vec::new();
+        for (index, member) in mission.members.iter().enumerate() {
+            let first = member.route.as_ref().and_then(|route| route.first().copied());
+            let at = member.vehicle.start.map(|start| start.position()).or(first);
+            let Some(at) = at.map(|at| frame.to_local(at)) else { continue };
+            if drones.contains(&index) && !fence.contains(at) {
+                let cause = format!(
+                    "its start is {:.1} m outside the field, or inside a no-fly zone, and no leg \
+                     may leave the field; move it, raise margin_m, or leave start out",
+                    -fence.clearance_m(at)
+                );
+                return Err(mission.about(member, cause));
+            }
+            taken.push(at);
+        }
+        let homeless = drones.iter().filter(|&&it| mission.members[it].vehicle.start.is_none());
+        let homeless: Vec<usize> = homeless.copied().collect();
+        let largest = |area: &MultiPolygon| {
+            area.iter().max_by(|a, b| a.unsigned_area().total_cmp(&b.unsigned_area())).cloned()
+        };
+        let Some(main) = largest(field).filter(|_| !homeless.is_empty()) else { return Ok(()) };
+        let inside = grid(&main, fence);
+        let tiers = [edge(&main, fence), inside.clone()];
+        let airframes = mission.members.iter().filter_map(|it| it.vehicle.airframe.as_ref());
+        let layer_m = airframes.map(|it| it.layer_m(&mission.limits)).fold(1.0, f64::max);
+        for (&index, ideal) in homeless.iter().zip(centres(inside, homeless.len())) {
+            let nearest = |spacing: f64, places: &[Coord]| {
+                let is_free =
+                    |at: &Coord| taken.iter().all(|&it| distance_m(it, *at) >= spacing * layer_m);
+                let free = places.iter().copied().filter(is_free);
+                free.min_by(|a, b| distance_m(*a, ideal).total_cmp(&distance_m(*b, ideal)))
+            };
+            let pad = SPACINGS.iter().find_map(|&it| tiers.iter().find_map(|all| nearest(it, all)));
+            let cause = "the field has no room for its pad; give it a start, or use fewer drones";
+            let pad = pad.ok_or_else(|| mission.about(&mission.members[index], cause))?;
+            let at = frame.to_lat_lon(pad);
+            self.fleet[index].0.start = Some(Start { lat: at.lat, lon: at.lon, heading_deg: None });
+            taken.push(pad);
+        }
+        Ok(())
+    }
+}
+
+/// Places just inside the outer ring.
+fn edge(field: &Polygon, fence: &Fence) -> Vec<Coord> {
+    let inner = geo::Buffer::buffer(&super::filled(field.exterior()), -1.1 * CLEARANCE_M);
+    let step_m = (Euclidean.length(field.exterior()) / PLACES).max(2.0);
+    let is_clear =
+        |at: &Coord| fence.clearance_m(*at) >= CLEARANCE_M && geo::Contains::contains(field, at);
+    Euclidean.densify(&inner, step_m).exterior_coords_iter().filter(is_clear).collect()
+}
+
+/// Places spread evenly over the field.
+fn grid(field: &Polygon, fence: &Fence) -> Vec<Coord> {
+    let Some(bounds) = field.bounding_rect() else { return Vec::new() };
+    // A thin field that lies askew fills little of its box.
+    let area_m2 = field.unsigned_area().max(bounds.unsigned_area() / 50.0);
+    let step_m = (area_m2 / PLACES).sqrt().max(0.5);
+    let steps = |length_m: f64| (0..=(length_m / step_m) as usize).map(|it| it as f64 * step_m);
+    let column = |x| steps(bounds.height()).map(move |y| bounds.min() + Coord { x, y });
+    let is_inside = |at: &Coord| fence.has_room_at(*at) && geo::Contains::contains(field, at);
+    steps(bounds.width()).flat_map(column).filter(is_inside).collect()
+}
+
+/// The middles of so many equal slices across the length of a cloud of places.
+fn centres(mut places: Vec<Coord>, count: usize) -> Vec<Coord> {
+    let mean =
+        |all: &[Coord]| all.iter().fold(Coord::zero(), |a, b| a + *b) / all.len().max(1) as f64;
+    let middle = mean(&places);
+    let moment = |(sin, cos): (f64, f64), at: &Coord| {
+        let Coord { x, y } = *at - middle;
+        (sin + 2.0 * x * y, cos + x * x - y * y)
+    };
+    let (sin, cos) = places.iter().fold((0.0, 0.0), moment);
+    let (sin, cos) = (sin.atan2(cos) / 2.0).sin_cos();
+    places.sort_by(|a, b| (a.x * cos + a.y * sin).total_cmp(&(b.x * cos + b.y * sin)));
+    let border = |slice: usize| slice * places.len() / count;
+    (0..count).map(|slice| mean(&places[border(slice)..border(slice + 1)])).collect()
+}
