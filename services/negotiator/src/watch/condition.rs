@@ -1,0 +1,146 @@
+//! How one drone and its agent are doing, as anybody on the bus can tell.
+
+use geo::Coord;
+use headland_fleet::{Member, Mission};
+use headland_geometry::distance_m;
+use headland_protocol::air::{self, is_on_ground};
+use headland_protocol::survey::{Presence, Share};
+use headland_protocol::{Hold, Phase, VehicleState};
+use headland_service::Instant;
+
+use crate::scene::Berth;
+
+/// An agent that has not been heard for so long is dead.
+const AGENT_SILENCE_S: f64 = 15.0;
+
+/// A drone that has not been heard for so long can take on no ground.
+const DRONE_SILENCE_S: f64 = 5.0;
+
+/// A drone that has been unfit for so long has dropped out. By then a silent one has come down.
+const GRACE_S: f64 = 45.0;
+
+/// The same for one that only the operator holds, who may be about to let it go on.
+const OPERATOR_GRACE_S: f64 = 120.0;
+
+/// A drone that gets no further for so long, beyond a change of battery, is unfit.
+const STALL_S: f64 = 180.0;
+
+/// A returning drone comes down this near its pad.
+const PAD_M: f64 = 3.0;
+
+/// Where a drone is between its routes.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Posture {
+    /// It has not reported.
+    Unknown,
+    /// It is on its route, or can go on with it from where it is.
+    Engaged,
+    /// It stands here with its route flown, or with none.
+    Done(Coord),
+    /// It stands here, and will never finish its route: it was recalled, or has been carried off.
+    CutShort(Coord),
+}
+
+impl Posture {
+    pub fn of(member: &Member, berth: &Berth) -> Self {
+        let Some(seen) = &member.seen else { return Self::Unknown };
+        let at = seen.pose.at;
+        if !is_on_ground(&seen.report) {
+            return Self::Engaged;
+        }
+        let Some(course) = member.course.as_ref() else { return Self::Done(at) };
+        let holds_it = seen.report.route.as_ref().is_none_or(|held| *held == course.id);
+        let Some(track) = seen.track.filter(|_| holds_it) else { return Self::Engaged };
+        let near_m = PAD_M + 2.0 * seen.error_m;
+        let is_astray = match track.along_m > near_m {
+            true => distance_m(at, berth.pad) <= near_m,
+            false => distance_m(at, course.route.pose_at(0.0).at) > 2.0 * near_m,
+        };
+        match (member.has_finished(), is_astray) {
+            (true, _) => Self::Done(at),
+            (false, true) => Self::CutShort(at),
+            (false, false) => Self::Engaged,
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Condition {
+    pub presence: Option<(Instant, Presence)>,
+    pub share: Option<Share>,
+    pub holds: Vec<Hold>,
+    /// When it last came further, got a route, or had nothing to do.
+    pub advanced: Instant,
+    /// Why the drone can take on no ground, and since when.
+    pub unfit: Option<(Instant, String)>,
+}
+
+impl Condition {
+    /// What its agent says, if that is alive.
+    pub fn agent(&self, now: Instant) -> Option<&Presence> {
+        let is_fresh = |(heard, _): &&(Instant, _)| now.since_s(*heard) <= AGENT_SILENCE_S;
+        self.presence.as_ref().filter(is_fresh).map(|(_, presence)| presence)
+    }
+
+    /// Whether it is able and willing to negotiate.
+    pub fn is_candidate(&self, now: Instant) -> bool {
+        self.agent(now).is_some_and(|agent| agent.unfit.is_none())
+    }
+
+    /// Whether it waits for a person or the weather, and may yet fly.
+    pub fn is_waiting(&self) -> bool {
+        let passes = ["operator", "not-started", "shutdown", air::HIGH_WIND];
+        let is_for_good = |hold: &Hold| ["retired", "silent"].contains(&hold.reason.as_str());
+        self.holds.iter().any(|hold| passes.contains(&hold.reason.as_str()))
+            && !self.holds.iter().any(is_for_good)
+    }
+
+    /// `since` is when this service began to hear the mission run.
+    pub fn review(&mut self, now: Instant, since: Instant, mission: &Mission, berth: &Berth) {
+        let member = &mission.members[berth.member];
+        let is_idle = matches!(Posture::of(member, berth), Posture::Done(_) | Posture::CutShort(_))
+            && self.agent(now).is_none_or(|agent| !agent.owes);
+        if is_idle || mission.status.phase != Phase::Running {
+            self.advanced = now;
+        }
+        let began = self.unfit.take().map_or(now, |(began, _)| began);
+        self.unfit = self.flaw(now, since, mission, berth).map(|why| (began, why));
+    }
+
+    /// Whether the others should take over what it has left. A drone whose agent is dead may
+    /// finish its sortie first.
+    pub fn has_dropped_out(&self, now: Instant, since: Instant, mission: &Mission, berth: &Berth) -> bool {
+        let member = &mission.members[berth.member];
+        let is_operators = self.holds.iter().any(|hold| hold.reason == "operator");
+        let grace_s = if is_operators { OPERATOR_GRACE_S } else { GRACE_S };
+        let is_orphan = self.agent(now).is_none() && now.since_s(since) > AGENT_SILENCE_S;
+        let has_resigned = self.unfit.is_none()
+            && self.agent(now).is_some_and(|it| it.unfit.as_deref() == Some(crate::duty::RESIGNED));
+        mission.is_retired(berth.member)
+            || self.unfit.as_ref().is_some_and(|(began, _)| now.since_s(*began) >= grace_s)
+            || (is_orphan || has_resigned) && Posture::of(member, berth) != Posture::Engaged
+    }
+
+    fn flaw(&self, now: Instant, since: Instant, mission: &Mission, berth: &Berth) -> Option<String> {
+        let member = &mission.members[berth.member];
+        if mission.is_retired(berth.member) {
+            return Some("it is retired".into());
+        } else if mission.status.phase != Phase::Running {
+            // Drones are switched on one by one, and may have their routes before they report.
+            return None;
+        }
+        let heard = member.seen.as_ref().map_or(since, |seen| seen.heard.max(since));
+        let state = member.seen.as_ref().map(|seen| seen.report.state);
+        let lasts = |hold: &&Hold| hold.id.is_some() || air::CODES.contains(&hold.reason.as_str());
+        let swap_s = member.vehicle.airframe.as_ref().map_or(0.0, |airframe| airframe.swap_s);
+        let silence_s = DRONE_SILENCE_S.max(member.silence_limit_s(mission.limits()));
+        let flaws = [
+            (now.since_s(heard) > silence_s, "it is silent"),
+            (state == Some(VehicleState::Manual), "a person is flying it"),
+            (state == Some(VehicleState::Disabled), "it is disabled"),
+            (now.since_s(self.advanced.max(since)) > STALL_S + swap_s, "it gets no further"),
+        ];
+        let flaw = flaws.into_iter().find(|(is_so, _)| *is_so).map(|(_, why)| why.to_owned());
+        flaw.or_else(|| self.holds.iter().find(lasts).map(|it| format!("it is held: {}", it.reason)))
+    }
+}
