@@ -1,7 +1,9 @@
 //! A whole station in virtual time.
 
 use anyhow::Result;
-use headland_protocol::{Message, Phase, UnitState};
+use geo::Area;
+use headland_geometry::Frame;
+use headland_protocol::{Message, Phase, Plan, UnitState, cable};
 use headland_runtime::World;
 use headland_service::{Duration, Instant, seconds};
 
@@ -10,6 +12,10 @@ use crate::overview::Overview;
 
 /// With nobody moving for this long, and no scripted fault still to begin or end, nobody will.
 const STUCK_S: f64 = 120.0;
+
+/// The same for a survey, beyond a change of battery. Its agents wait for minutes before they give
+/// up on a drone, and again before they give up on the ground that it left.
+const SURVEY_STUCK_S: f64 = 600.0;
 
 /// A mission is given up after this many times its expected duration, and an hour.
 const MOST_OVERRUN: f64 = 100.0;
@@ -39,6 +45,7 @@ pub struct Rehearsal {
     last_activity: Instant,
     script_s: f64,
     allowed_s: f64,
+    stuck_s: f64,
 }
 
 impl Rehearsal {
@@ -47,13 +54,16 @@ impl Rehearsal {
         let faults = station.planned.iter().flat_map(|planned| &planned.script.faults);
         let script_s = faults.map(|it| it.at_s + it.for_s.unwrap_or(0.0)).fold(0.0, f64::max);
         let expected_s = station.planned.as_ref().map_or(0.0, |it| it.figures.expected_s());
+        let survey = station.planned.as_ref().and_then(|it| survey_s(&it.plan));
+        let (survey_s, stuck_s) = survey.unwrap_or((0.0, STUCK_S));
         let mut world = World::new(seed, station.site.clone());
         world.run_until(start, &mut |_, _| {});
         for blueprint in station.blueprints() {
             world.add(blueprint)?;
         }
-        let allowed_s = script_s + MOST_OVERRUN * expected_s + 3600.0;
-        Ok(Self { world, overview: Overview::default(), last_activity: start, script_s, allowed_s })
+        let allowed_s = script_s + MOST_OVERRUN * expected_s.max(survey_s) + 3600.0;
+        let overview = Overview::default();
+        Ok(Self { world, overview, last_activity: start, script_s, allowed_s, stuck_s })
     }
 
     /// Lets time pass. `watch` sees every message.
@@ -63,6 +73,7 @@ impl Rehearsal {
             let is_activity = match message {
                 Message::Telemetry(_, report) => !report.is_standing(),
                 Message::Unit(_, unit) => unit.state == UnitState::PausedBySupervisorStage2,
+                Message::Cable(_, cable::Said::Sequence(sequence)) => sequence.working,
                 _ => false,
             };
             if is_activity {
@@ -82,7 +93,7 @@ impl Rehearsal {
             Some(phase) if phase.is_over() && idle_s < AFTERMATH_S => None,
             Some(Phase::Completed) => Some(Ending::Completed),
             Some(Phase::Aborted) => Some(Ending::Aborted),
-            _ if idle_s > STUCK_S && is_past_script => Some(Ending::Stuck),
+            _ if idle_s > self.stuck_s && is_past_script => Some(Ending::Stuck),
             _ => (elapsed_s > self.allowed_s).then_some(Ending::Overdue),
         }
     }
@@ -106,4 +117,15 @@ impl Rehearsal {
             self.advance(seconds(0.01), watch);
         }
     }
+}
+
+/// For a survey, which has no routes yet: about how long it takes, and how long it may stand still.
+fn survey_s(plan: &Plan) -> Option<(f64, f64)> {
+    let survey = plan.survey.as_ref()?;
+    let drones = plan.vehicles.iter().filter_map(|it| Some((it, survey.layer(&it.id)?)));
+    let pace = drones.clone().map(|(drone, layer)| drone.work_speed_mps * layer.swath_m);
+    let pace_m2_per_s = pace.reduce(|sum, it| sum + it)?;
+    let swaps_s = drones.filter_map(|(drone, _)| Some(drone.airframe.as_ref()?.swap_s));
+    let area_m2 = survey.ground.to_local(&Frame::new(plan.origin)).unsigned_area();
+    Some((area_m2 / pace_m2_per_s, SURVEY_STUCK_S + swaps_s.fold(0.0, f64::max)))
 }

@@ -74,7 +74,8 @@ impl Demo {
         );
         let settings = self.open_to_this_computer(common.settings(&self)?)?;
         let folder = tempfile::tempdir().context("a temporary folder for the demo's files")?;
-        let planned = plan(&load(&demo.export(folder.path())?)?, clock::entropy())?;
+        let mut planned = plan(&load(&demo.export(folder.path())?)?, clock::entropy())?;
+        super::plan::foresee(&mut planned)?;
         note(format_args!("{}\n\n{}\n", demo.about, planned.figures.to_string().trim_end()));
         live::block_on(self.play(planned, settings))
     }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use headland_protocol::ServiceId;
+use headland_protocol::{ServiceId, VehicleId};
 use headland_recovery::Parting;
 use headland_runtime::{Export, Running, Settings, Store};
 use headland_service::Blueprint;
@@ -19,7 +19,7 @@ use crate::{Station, Tables, edges};
 #[derive(Debug, clap::Args, Serialize)]
 pub struct Service {
     /// mission, bridge, supervisor, aggregator, collision, recovery, notifier, webhook, logger,
-    /// console or simulator; or one part, such as supervisor-speed or aggregator-unit
+    /// console, negotiator, orchard, sequencer or simulator; or one part, such as supervisor-speed or aggregator-unit
     #[serde(skip)]
     name: String,
     /// The broker [default: mqtt://127.0.0.1:1883]
@@ -35,6 +35,10 @@ pub struct Service {
     /// For the console: where it is served [default: 127.0.0.1:8080]
     #[arg(long, value_name = "HOST:PORT")]
     console: Option<String>,
+    /// For the negotiator: run the agent of this one drone, and no other
+    #[arg(long, value_name = "ID")]
+    #[serde(skip)]
+    drone: Option<VehicleId>,
     #[command(flatten)]
     #[serde(flatten)]
     login: LoginFlags,
@@ -125,6 +129,10 @@ impl Service {
         let mut blueprints = station.blueprints();
         check_name(&self.name, &blueprints)?;
         blueprints.retain(|blueprint| is_named(&blueprint.id, &self.name));
+        if let Some(drone) = &self.drone {
+            ensure!(self.name == "negotiator", "--drone is for the negotiator");
+            blueprints = vec![headland_negotiator::blueprint_for(drone.clone())?];
+        }
         blueprints.extend(edges::blueprints(settings, |name| name == self.name)?);
         if is_fresh {
             blueprints.iter().try_for_each(|blueprint| store.forget(&blueprint.id))?;

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail};
 use headland_logger::Destination;
-use headland_protocol::code;
+use headland_protocol::{Message, code};
 use headland_runtime::Settings;
 use headland_service::Instant;
 use serde_json::{Map, Value, json};
@@ -53,8 +53,9 @@ impl Simulate {
 
 fn simulate(mission: &Path, out: &Path, seed: u64, settings: Settings) -> Result<Outcome> {
     let tables = Tables::load(settings.configs.as_deref())?;
-    let planned = plan(&load(mission)?, seed)?;
+    let mut planned = plan(&load(mission)?, seed)?;
     planned.check_simulable(true)?;
+    super::plan::foresee(&mut planned).with_context(|| mission.display().to_string())?;
     let figures = planned.figures.clone();
 
     let place = |name: &str| out.join(name).display().to_string();
@@ -79,7 +80,11 @@ fn simulate(mission: &Path, out: &Path, seed: u64, settings: Settings) -> Result
 
     let mut rehearsal = Rehearsal::new(station, seed, Instant::ZERO)?;
     let (mut journal, mut written) = (Journal::default(), Ok(()));
+    let mut survey = None;
     let ending = rehearsal.finish(&mut |_, message| {
+        if let Message::Plan(plan) = message {
+            survey.clone_from(&plan.survey);
+        }
         if let Some(alarm) = journal.hear(message).filter(|_| written.is_ok()) {
             written = writeln!(alarms, "{}", json!(alarm));
         }
@@ -95,12 +100,20 @@ fn simulate(mission: &Path, out: &Path, seed: u64, settings: Settings) -> Result
     report["alarms"] = json!(journal.raised());
     report["faults"] = json!(journal.faults());
     report["field"] = json!(figures.field);
+    if let Some(survey) = &survey {
+        let agreements = survey.agreements.len();
+        let covered_pct = survey.ending.as_ref().map(|ending| ending.covered_pct);
+        report["survey"] = json!({"planned": figures.survey, "agreements": agreements, "covered_pct": covered_pct});
+    }
     writeln!(create("summary.json")?, "{report:#}").with_context(|| place("summary.json"))?;
     if journal.raised().contains_key(code::RECORDING_FAILED) {
         bail!("{}: the recording could not be written whole", place("mission.mcap"));
     }
 
     say(format_args!("{text} (simulated)"))?;
+    if let Some(ending) = survey.and_then(|survey| survey.ending) {
+        say(format_args!("Photographed: {:.1} % of the ground", ending.covered_pct))?;
+    }
     let counts: Vec<_> =
         journal.faults().iter().map(|(code, n)| format!("{n} {}", printable(code))).collect();
     say(format_args!(

@@ -37,24 +37,32 @@ impl Standing {
 
 /// `mission-completed` or `mission-incomplete`, once no vehicle that counts has more to drive.
 pub fn verdict(mission: &Mission, standings: &[Standing]) -> Option<Alarm> {
-    let routed = mission
-        .members
-        .iter()
-        .enumerate()
-        .filter(|(_, it)| it.vehicle.route.is_some() || it.vehicle.has_more);
+    // Drones share their work, so a survey is done or not as a whole, whoever flew it.
+    let survey = mission.plan.survey.as_ref();
+    let surveys = |index: usize| survey.is_some_and(|it| it.layer(mission.id(index)).is_some());
+    let ending = |index: usize| survey?.ending.as_ref().filter(|_| surveys(index));
+    let routed =
+        mission.members.iter().enumerate().filter(|&(index, it)| {
+            it.vehicle.route.is_some() || it.vehicle.has_more || surveys(index)
+        });
     // Nobody can tell a driver to finish, so watched vehicles count only where there are no others.
     let any_commanded = routed.clone().any(|(_, member)| member.vehicle.is_commanded());
     routed.clone().next()?;
     let counted = routed.filter(|(_, member)| member.vehicle.is_commanded() == any_commanded);
-    let unfinished = counted
-        .map(|(index, _)| index)
-        .filter(|&it| !standings[it].is_finished || mission.members[it].vehicle.has_more);
+    let unfinished = counted.map(|(index, _)| index).filter(|&it| match ending(it) {
+        Some(ending) => !ending.is_complete,
+        None => !standings[it].is_finished || mission.members[it].vehicle.has_more,
+    });
 
-    let is_at_an_end = |index: usize| mission.is_retired(index) || standings[index].outcome().1;
+    let is_given_up = |index: usize| ending(index).is_some();
+    let is_at_an_end = |index: usize| {
+        mission.is_retired(index) || standings[index].outcome().1 || is_given_up(index)
+    };
+    let has_losses = !mission.status.retired.is_empty() || unfinished.clone().any(is_given_up);
     let name = &mission.plan.name;
     let (code, severity, text) = if unfinished.clone().next().is_none() {
         (code::MISSION_COMPLETED, Severity::Info, "every route has been driven".to_owned())
-    } else if !mission.status.retired.is_empty() && unfinished.clone().all(is_at_an_end) {
+    } else if has_losses && unfinished.clone().all(is_at_an_end) {
         let names: Vec<_> = unfinished.map(|index| mission.id(index).as_str()).collect();
         let more = if names.len() > MAX_NAMED { " and others" } else { "" };
         let names = names[..names.len().min(MAX_NAMED)].join(", ");

@@ -1,9 +1,12 @@
 //! What a plan promises, if every route is driven exactly.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
-use headland_geometry::{Route, wrap_rad};
-use headland_protocol::VehicleId;
+use geo::{Area, BooleanOps, Buffer, LineString, MultiLineString};
+use headland_geometry::{Frame, LatLon, Route, wrap_rad};
+use headland_protocol::survey::Share;
+use headland_protocol::{Plan, RoutePoint, VehicleId};
 use serde::{Deserialize, Serialize};
 
 /// The figures of a plan. They display as a table.
@@ -13,6 +16,22 @@ pub struct Figures {
     pub vehicles: Vec<VehicleFigures>,
     /// Where the mission has a field.
     pub field: Option<FieldFigures>,
+    /// Where drones survey, once their agents have been heard.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub survey: Option<SurveyFigures>,
+}
+
+/// What the drones' agents have agreed on.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct SurveyFigures {
+    /// The ground to photograph.
+    pub area_m2: f64,
+    /// The part of it that is within half a swath of a working leg.
+    pub covered_m2: f64,
+    /// Of the talks.
+    pub rounds: u32,
+    /// Of all drones.
+    pub sorties: usize,
 }
 
 /// One vehicle's share. All zero for one without a route.
@@ -51,6 +70,31 @@ pub struct FieldFigures {
 }
 
 impl Figures {
+    /// Fills in the drones' rows and the survey's from the shares that their agents have agreed on.
+    pub fn add_survey(&mut self, plan: &Plan, shares: &BTreeMap<VehicleId, Share>) {
+        let Some(survey) = &plan.survey else { return };
+        let frame = Frame::new(plan.origin);
+        let ground = survey.ground.to_local(&frame);
+        let mut unseen = ground.clone();
+        for row in &mut self.vehicles {
+            let Some(share) = shares.get(&row.id) else { continue };
+            (row.area_m2, row.distance_m) = (share.area_m2, share.length_m);
+            (row.turns, row.expected_s) = (share.turns, share.time_s);
+            let legs = share.sorties.iter().flat_map(|sortie| sortie.points.windows(2));
+            let at = |it: &RoutePoint| frame.to_local(LatLon { lat: it.lat, lon: it.lon });
+            let working = legs.filter(|leg| leg[0].sections.iter().any(|&level| level > 0));
+            let lines = working.map(|leg| LineString::from_iter(leg.iter().map(at)));
+            let seen = MultiLineString::from_iter(lines).buffer(share.swath_m / 2.0);
+            unseen = unseen.difference(&seen);
+        }
+        self.survey = Some(SurveyFigures {
+            area_m2: ground.unsigned_area(),
+            covered_m2: ground.unsigned_area() - unseen.unsigned_area(),
+            rounds: survey.agreements.iter().map(|agreement| agreement.rounds).sum(),
+            sorties: shares.values().map(|share| share.sorties.len()).sum(),
+        });
+    }
+
     /// When the last vehicle is expected to finish.
     pub fn expected_s(&self) -> f64 {
         self.vehicles.iter().map(|vehicle| vehicle.expected_s).fold(0.0, f64::max)
@@ -87,7 +131,18 @@ impl fmt::Display for Figures {
             write!(f, "\n{id:width$} {area:>10} {:>8.0} m {turns:>6}", it.distance_m)?;
             write!(f, " {time:>9} {waiting:>9}")?;
         }
-        self.field.map_or(Ok(()), |field| write!(f, "\n\n{field}"))
+        self.field.map_or(Ok(()), |field| write!(f, "\n\n{field}"))?;
+        self.survey.map_or(Ok(()), |survey| write!(f, "\n\n{survey}"))
+    }
+}
+
+impl fmt::Display for SurveyFigures {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let covered_pct = 100.0 * self.covered_m2 / self.area_m2.max(f64::MIN_POSITIVE);
+        writeln!(f, "to survey {:>10}", hectares(self.area_m2))?;
+        writeln!(f, "covered   {:>10}  {covered_pct:5.1} %", hectares(self.covered_m2))?;
+        writeln!(f, "sorties   {:>10}", self.sorties)?;
+        write!(f, "rounds    {:>10}  of offers between the drones", self.rounds)
     }
 }
 

@@ -18,7 +18,7 @@ mod service;
 
 pub use demo::{Demo, demos};
 pub use error::Error;
-pub use figures::{FieldFigures, Figures, VehicleFigures};
+pub use figures::{FieldFigures, Figures, SurveyFigures, VehicleFigures};
 pub use file::Mission;
 pub use headland_formats::Select;
 pub use init::init;

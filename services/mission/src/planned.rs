@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use geo::MultiPolygon;
 use headland_formats::{Drawing, DrawnVehicle};
 use headland_geometry::{Frame, LatLon, Route};
+use headland_protocol::survey::Share;
 use headland_protocol::{
     Limits, Link, MAX_RANGE_M, Message, Plan, Policy, RoutePlan, Script, ScriptedFault, Vehicle,
     VehicleId,
@@ -118,9 +119,28 @@ impl Planned {
 
     /// Writes the plan's files into a directory, which is made if need be, and returns their paths.
     pub fn write(&self, directory: &Path) -> Result<Vec<PathBuf>, Error> {
+        self.write_with(directory, &BTreeMap::new())
+    }
+
+    /// The same, with the sorties that the drones' agents have planned.
+    pub fn write_with(
+        &self,
+        directory: &Path,
+        shares: &BTreeMap<VehicleId, Share>,
+    ) -> Result<Vec<PathBuf>, Error> {
         let frame = Frame::new(self.plan.origin);
-        let routes = self.local_routes()?;
-        let field = (!self.plan.field.is_empty()).then(|| to_polygon(&frame, &self.plan.field));
+        let mut routes = self.local_routes()?;
+        for (index, vehicle) in self.plan.vehicles.iter().enumerate() {
+            let sorties = shares.get(&vehicle.id).map_or(&[][..], |share| &share.sorties);
+            if let Some(first) = sorties.first() {
+                let points = sorties.iter().flat_map(|sortie| sortie.points.clone()).collect();
+                let joined = RoutePlan { points, ..first.clone() }.to_route(&frame);
+                routes.push((index, joined.map_err(|cause| about(&vehicle.id, cause))?));
+            }
+        }
+        routes.sort_by_key(|(index, _)| *index);
+        let outline = if self.plan.field.is_empty() { self.plan.fence() } else { &self.plan.field };
+        let field = (!outline.is_empty()).then(|| to_polygon(&frame, outline));
         let treat: Option<MultiPolygon> =
             self.treat.as_ref().map(|all| all.iter().map(|it| to_polygon(&frame, it)).collect());
         let drawn = routes.iter().map(|(index, route)| {
@@ -186,7 +206,8 @@ pub(crate) fn figures_of(vehicle: &Vehicle, route: Option<&Route>) -> VehicleFig
         area_m2: route.map_or(0.0, |route| sprayed_m2(vehicle, route)),
         distance_m: route.map_or(0.0, Route::length_m),
         turns: route.map_or(0, count_turns),
-        expected_s: route.map_or(0.0, Route::duration_s),
+        expected_s: route.map_or(0.0, Route::duration_s)
+            + vehicle.cable.as_ref().map_or(0.0, |rig| rig.standing_s(0.0)),
         waiting_s: 0.0,
     }
 }

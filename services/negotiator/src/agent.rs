@@ -73,7 +73,8 @@ impl Agent {
             return;
         }
         let busy_s = self.with_post(view, |duty, _, post| duty.busy_s(post));
-        let setting = Setting { now: view.now, scene: &view.watch.scene, craft: &self.craft, busy_s };
+        let setting =
+            Setting { now: view.now, scene: &view.watch.scene, craft: &self.craft, busy_s };
         let replies = self.talks.hear(from, said, &setting);
         self.say(replies, out);
     }
@@ -95,7 +96,8 @@ impl Agent {
             session: self.talks.call().map(|call| call.session.clone()),
         };
         let is_answer = self.talks.call().is_some_and(|call| call.parties.is_empty());
-        if self.heartbeat.is_due(view.now) || is_answer || self.presence.as_ref() != Some(&presence) {
+        if self.heartbeat.is_due(view.now) || is_answer || self.presence.as_ref() != Some(&presence)
+        {
             self.presence = Some(presence.clone());
             self.say([Said::Presence(presence)], out);
         }
@@ -122,7 +124,9 @@ impl Agent {
         if self.proposing.is_due(view.now) {
             let proposal = self.with_post(view, |duty, it, post| it.proposal(view.now, duty, post));
             self.is_unsaved |= proposal.is_some();
-            proposal.into_iter().for_each(|it| out.publish(Message::Proposal(self.own.drone.clone(), it)));
+            proposal
+                .into_iter()
+                .for_each(|it| out.publish(Message::Proposal(self.own.drone.clone(), it)));
         }
         if self.duty.agreements > 0 && (self.sharing.is_due(view.now) || has_changed) {
             let share = self.with_post(view, |duty, _, post| duty.share(post));
@@ -136,9 +140,12 @@ impl Agent {
         // Nobody takes ground from a drone that is back, and whose agent says so.
         let is_back = |drone: &VehicleId| {
             let seat = watch.scene.seat_of(drone);
-            seat.is_some_and(|it| watch.conditions[it].is_candidate(now) && !watch.has_dropped_out(it))
+            seat.is_some_and(|it| {
+                watch.conditions[it].is_candidate(now) && !watch.has_dropped_out(it)
+            })
         };
-        let is_moot = self.talks.call().is_some_and(|it| it.relieves.iter().any(|it| is_back(&it.drone)));
+        let is_moot =
+            self.talks.call().is_some_and(|it| it.relieves.iter().any(|it| is_back(&it.drone)));
         if is_moot || self.unfit(view).is_some() {
             return self.talks.leave();
         }
@@ -185,9 +192,17 @@ impl Agent {
         self.duty.has_resigned().then(|| RESIGNED.to_owned()).or(flaw)
     }
 
-    fn with_post<T>(&mut self, view: View, act: impl FnOnce(&mut Duty, &mut Launch, &mut Post) -> T) -> T {
+    fn with_post<T>(
+        &mut self,
+        view: View,
+        act: impl FnOnce(&mut Duty, &mut Launch, &mut Post) -> T,
+    ) -> T {
         let View { watch, mission, survey, .. } = view;
         let (seat, craft, random) = (self.seat, &self.craft, &mut self.random);
-        act(&mut self.duty, &mut self.launch, &mut Post { seat, craft, watch, mission, survey, random })
+        act(
+            &mut self.duty,
+            &mut self.launch,
+            &mut Post { seat, craft, watch, mission, survey, random },
+        )
     }
 }

@@ -92,8 +92,10 @@ fn clear_of_pads(scene: &Scene, seat: usize, field: &Fence) -> Option<Fence> {
         let corner = |side| (TAU * f64::from(side) / f64::from(SIDES)).sin_cos();
         (0..SIDES).map(corner).map(|(y, x)| pad + Coord { x, y } * radius_m).collect()
     };
-    let zones: Vec<_> =
-        pads.filter(|&pad| distance_m(pad, own.pad) > radius_m + 2.0 * MARGIN_M).map(zone).collect();
+    let zones: Vec<_> = pads
+        .filter(|&pad| distance_m(pad, own.pad) > radius_m + 2.0 * MARGIN_M)
+        .map(zone)
+        .collect();
     zones.first()?;
     let (outer, holes) = scene.boundary.clone().into_inner();
     let fence = Fence::new(&Polygon::new(outer, [holes, zones].concat()), MARGIN_M).ok()?;

@@ -34,7 +34,13 @@ impl Herald {
     }
 
     /// `speaker` is absent where the first agent is in another process.
-    pub fn tell(&mut self, speaker: Option<&Agent>, outlook: Outlook, view: View, out: &mut Outbox) {
+    pub fn tell(
+        &mut self,
+        speaker: Option<&Agent>,
+        outlook: Outlook,
+        view: View,
+        out: &mut Outbox,
+    ) {
         let (now, agreements) = (view.now, &view.survey.agreements);
         let told = self.told.replace(agreements.len()).unwrap_or(agreements.len());
         let news = agreements.iter().skip(told).filter(|it| !it.relieves.is_empty());

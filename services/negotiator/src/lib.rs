@@ -36,6 +36,7 @@ pub fn blueprint() -> Blueprint {
 
 /// The agent of one drone alone, as the service `negotiator-ID`.
 pub fn blueprint_for(drone: VehicleId) -> Result<Blueprint, NameError> {
-    let id = ServiceId { name: Name::fixed(NAME), instance: drone.as_str().parse()?, replica: None };
+    let id =
+        ServiceId { name: Name::fixed(NAME), instance: drone.as_str().parse()?, replica: None };
     Ok(Blueprint::new(id, move |boot| Negotiator::new(boot, Some(drone.clone()))))
 }

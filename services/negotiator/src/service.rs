@@ -86,7 +86,8 @@ impl Negotiator {
         {
             self.early.insert(drone.clone(), message.clone());
         }
-        if let (Message::Progress(id, progress), Some(mission)) = (message, self.fleet.mission_mut())
+        if let (Message::Progress(id, progress), Some(mission)) =
+            (message, self.fleet.mission_mut())
             && let Some(member) = mission.index_of(id).map(|index| &mut mission.members[index])
             && member.vehicle.route.as_ref() == Some(&progress.route)
         {
@@ -95,7 +96,8 @@ impl Negotiator {
         let (Some(watch), Some(mission)) = (&mut self.watch, self.fleet.mission()) else { return };
         let Some(survey) = &mission.plan.survey else { return };
         watch.hear(now, message, mission);
-        let (view, agents) = (View { now, watch, mission, survey }, self.agents.values_mut().flatten());
+        let (view, agents) =
+            (View { now, watch, mission, survey }, self.agents.values_mut().flatten());
         match message {
             Message::Survey(from, said @ (Said::Call(_) | Said::Terms(_) | Said::Claim(_))) => {
                 agents.for_each(|agent| agent.hear(from, said, view, out));
@@ -130,7 +132,9 @@ impl Negotiator {
     }
 
     fn tick(&mut self, now: Instant, out: &mut Outbox) {
-        let is_known = |it: &headland_fleet::Mission| it.is_confirmed && now >= it.since + seconds(LISTENING_S);
+        let is_known = |it: &headland_fleet::Mission| {
+            it.is_confirmed && now >= it.since + seconds(LISTENING_S)
+        };
         if !self.fleet.mission().is_some_and(is_known) {
             return;
         }
@@ -143,7 +147,8 @@ impl Negotiator {
             return self.herald.fall_silent(now, out);
         }
         watch.review(now, mission, survey);
-        let (errand, outlook) = (watch.errand(mission, survey), watch.outlook(now, mission, survey));
+        let (errand, outlook) =
+            (watch.errand(mission, survey), watch.outlook(now, mission, survey));
         let view = View { now, watch, mission, survey };
         for agent in self.agents.values_mut().flatten() {
             agent.tick(errand.as_ref(), view, out);

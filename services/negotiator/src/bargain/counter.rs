@@ -66,7 +66,13 @@ impl Bargainer {
     }
 
     /// The claim of the party at `place`, after those that spoke before it in this round.
-    pub fn answer(&mut self, terms: &Terms, place: usize, earlier: &[&Claim], craft: &Craft) -> Claim {
+    pub fn answer(
+        &mut self,
+        terms: &Terms,
+        place: usize,
+        earlier: &[&Claim],
+        craft: &Craft,
+    ) -> Claim {
         let claim = match terms.stage {
             Stage::Concede => self.claim(terms, self.concede(terms, craft), craft),
             Stage::Divide => {
@@ -159,7 +165,8 @@ impl Bargainer {
             return self.claim(terms, Trial { cut, finish_s: None }, craft);
         };
         let piece = best.region.to_local(&self.frame);
-        let shared_m2 = |it: &&Claim| it.region.to_local(&self.frame).intersection(&piece).unsigned_area();
+        let shared_m2 =
+            |it: &&Claim| it.region.to_local(&self.frame).intersection(&piece).unsigned_area();
         let clean = worth(&piece, craft);
         let worth = Worth {
             outside_m2: piece.difference(&self.ground).unsigned_area(),
@@ -177,7 +184,8 @@ impl Bargainer {
         let swath_m = craft.flyer.swath_m;
         let merit = |knife: Knife| {
             let sides = knife.aim(ground, area_m2);
-            let within = |whole: &Sketch| sides.iter().fold(whole.clone(), |it, &side| it.clipped(side));
+            let within =
+                |whole: &Sketch| sides.iter().fold(whole.clone(), |it, &side| it.clipped(side));
             let piece = within(ground);
             let worth = Worth {
                 area_m2: piece.area_m2(),
@@ -204,7 +212,8 @@ impl Bargainer {
         let claimed_m2 = worth.area_m2 + self.standing.iter().map(Sketch::area_m2).sum::<f64>();
         let excess_m2 = (claimed_m2 - self.ground_m2()).max(0.0);
         let is_contested = terms.stage == Stage::Concede && worth.area_m2 > 0.0;
-        let overlap_m2 = if is_contested { excess_m2 * worth.area_m2 / self.ground_m2() } else { 0.0 };
+        let overlap_m2 =
+            if is_contested { excess_m2 * worth.area_m2 / self.ground_m2() } else { 0.0 };
         Claim {
             session: terms.session.clone(),
             round: terms.round,

@@ -39,7 +39,8 @@ impl Knife {
             let (y, x) = (axis_rad + turn_rad).sin_cos();
             Coord { x, y }
         };
-        let turns_rad = |count: u8| (0..count).map(move |it| TAU * f64::from(it) / f64::from(count));
+        let turns_rad =
+            |count: u8| (0..count).map(move |it| TAU * f64::from(it) / f64::from(count));
         let slice = |turn_rad| Self { normal: normal(turn_rad), corner: None };
         let mut knives: Vec<_> = turns_rad(DIRECTIONS).map(slice).collect();
         for pieces in (2..=MOST_IN_A_STRIP).map(f64::from).filter(|it| it * share < 0.7) {

@@ -42,7 +42,8 @@ pub fn opening(session: Session) -> Terms {
 pub fn next(last: &Terms, claims: &[&Claim], least_m2: &[f64], ground_m2: f64) -> Next {
     let (horizon_s, areas_m2) = balance(claims, least_m2, ground_m2);
     let terms = Terms { round: last.round + 1, ..last.clone() };
-    let divide = Terms { stage: Stage::Divide, horizon_s: Some(horizon_s), areas_m2, ..terms.clone() };
+    let divide =
+        Terms { stage: Stage::Divide, horizon_s: Some(horizon_s), areas_m2, ..terms.clone() };
     match last.stage {
         Stage::Concede => {
             let latest_s = claims.iter().filter_map(|claim| claim.finish_s).fold(0.0, f64::max);

@@ -64,7 +64,10 @@ impl Launch {
         let fits = |duty: &Duty, post: &Post| {
             duty.ahead.front().is_some_and(|trip| post.craft.can_fly(trip.time_s, battery_pct))
         };
-        if !fits(duty, post) && landed_s > due_s + LATE_S && !std::mem::replace(&mut self.makes_do, true) {
+        if !fits(duty, post)
+            && landed_s > due_s + LATE_S
+            && !std::mem::replace(&mut self.makes_do, true)
+        {
             duty.plan_again(battery_pct, post);
         }
         fits(duty, post)

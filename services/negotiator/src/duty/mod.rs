@@ -118,7 +118,9 @@ impl Duty {
                 self.setbacks = if is_blind { self.setbacks.saturating_add(1) } else { 0 };
                 (self.is_flying, self.is_stale) = (false, self.is_stale || is_blind);
             }
-            Posture::CutShort(_) if self.is_flying => (self.is_flying, self.is_stale) = (false, true),
+            Posture::CutShort(_) if self.is_flying => {
+                (self.is_flying, self.is_stale) = (false, true)
+            }
             Posture::Done(_) | Posture::CutShort(_) if self.is_stale && !self.has_resigned() => {
                 self.plan_again(100.0, post);
             }

@@ -15,7 +15,13 @@ const PATIENCE_S: f64 = 120.0;
 const DOUBT: (f64, f64) = (10.0, 0.1);
 
 /// Whether a drone that has been ready for `waited_s` may now be given this route.
-pub fn is_clear(route: &Route, seat: usize, waited_s: f64, watch: &Watch, mission: &Mission) -> bool {
+pub fn is_clear(
+    route: &Route,
+    seat: usize,
+    waited_s: f64,
+    watch: &Watch,
+    mission: &Mission,
+) -> bool {
     let scene = &watch.scene;
     let alt_m = scene.berths[seat].layer.alt_m;
     let mut level = scene.berths.iter().enumerate().filter(|(other, berth)| {

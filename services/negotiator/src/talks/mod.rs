@@ -98,8 +98,10 @@ impl Talks {
         }
         let is_ours = self.call().is_some_and(|call| call.session == *session);
         match (said, &mut self.sitting) {
-            (Said::Call(call), _) if !is_ours && call.parties.is_empty() => self.answer(call, setting),
-            (Said::Call(call), _) if is_ours && self.is_left_out_of(call) => self.leave(),
+            (Said::Call(call), _) if !is_ours && call.parties.is_empty() => {
+                self.answer(call, setting)
+            }
+            (Said::Call(call), _) if is_ours && is_left_out(&self.own, call) => self.leave(),
             (_, Some(sitting)) if is_ours => return sitting.hear(from, said, setting),
             _ => {}
         }
@@ -116,7 +118,8 @@ impl Talks {
             self.leave();
             self.quiet_until = now;
         }
-        let Some(errand) = errand.filter(|_| self.sitting.is_none() && now >= self.quiet_until) else {
+        let Some(errand) = errand.filter(|_| self.sitting.is_none() && now >= self.quiet_until)
+        else {
             self.idle_since = None;
             return;
         };
@@ -175,8 +178,8 @@ impl Talks {
             self.sitting = Some(Sitting::new(self.own.clone(), call.clone(), setting.now));
         }
     }
+}
 
-    fn is_left_out_of(&self, call: &Call) -> bool {
-        !call.parties.is_empty() && !call.parties.contains(&self.own)
-    }
+fn is_left_out(party: &Party, call: &Call) -> bool {
+    !call.parties.is_empty() && !call.parties.contains(party)
 }

@@ -81,7 +81,8 @@ impl Sitting {
     pub fn repeats(&self) -> Vec<Said> {
         let is_caller = self.call.session.caller == self.own;
         let call = (is_caller && self.round() <= 1).then(|| self.call.clone());
-        let is_own = |terms: &Terms| Some(self.starter(terms.round)) == self.place_of(&self.own.drone);
+        let is_own =
+            |terms: &Terms| Some(self.starter(terms.round)) == self.place_of(&self.own.drone);
         let said = [
             call.map(Said::Call),
             self.terms.clone().filter(is_own).map(Said::Terms),

@@ -109,7 +109,13 @@ impl Condition {
 
     /// Whether the others should take over what it has left. A drone whose agent is dead may
     /// finish its sortie first.
-    pub fn has_dropped_out(&self, now: Instant, since: Instant, mission: &Mission, berth: &Berth) -> bool {
+    pub fn has_dropped_out(
+        &self,
+        now: Instant,
+        since: Instant,
+        mission: &Mission,
+        berth: &Berth,
+    ) -> bool {
         let member = &mission.members[berth.member];
         let is_operators = self.holds.iter().any(|hold| hold.reason == "operator");
         let grace_s = if is_operators { OPERATOR_GRACE_S } else { GRACE_S };
@@ -121,7 +127,13 @@ impl Condition {
             || (is_orphan || has_resigned) && Posture::of(member, berth) != Posture::Engaged
     }
 
-    fn flaw(&self, now: Instant, since: Instant, mission: &Mission, berth: &Berth) -> Option<String> {
+    fn flaw(
+        &self,
+        now: Instant,
+        since: Instant,
+        mission: &Mission,
+        berth: &Berth,
+    ) -> Option<String> {
         let member = &mission.members[berth.member];
         if mission.is_retired(berth.member) {
             return Some("it is retired".into());
@@ -141,6 +153,8 @@ impl Condition {
             (now.since_s(self.advanced.max(since)) > STALL_S + swap_s, "it gets no further"),
         ];
         let flaw = flaws.into_iter().find(|(is_so, _)| *is_so).map(|(_, why)| why.to_owned());
-        flaw.or_else(|| self.holds.iter().find(lasts).map(|it| format!("it is held: {}", it.reason)))
+        flaw.or_else(|| {
+            self.holds.iter().find(lasts).map(|it| format!("it is held: {}", it.reason))
+        })
     }
 }

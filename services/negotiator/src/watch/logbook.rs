@@ -94,7 +94,9 @@ impl Log {
             let at = |along_m: f64| route.pose_at(along_m.clamp(start_m, end_m)).at;
             let (from, to) = (at(from_m), at(to_m));
             match self.strokes.last_mut() {
-                Some([_, end]) if from_m > start_m && distance_m(Coord::from(*end), from) < 1e-3 => {
+                Some([_, end])
+                    if from_m > start_m && distance_m(Coord::from(*end), from) < 1e-3 =>
+                {
                     *end = to.x_y();
                 }
                 _ => self.strokes.push([from.x_y(), to.x_y()]),

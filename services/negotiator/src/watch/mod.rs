@@ -70,7 +70,9 @@ impl Watch {
 
     /// A member of the mission has reported, or has a new route.
     pub fn note(&mut self, now: Instant, member: usize, is_rerouted: bool, mission: &Mission) {
-        let Some(seat) = self.scene.berths.iter().position(|it| it.member == member) else { return };
+        let Some(seat) = self.scene.berths.iter().position(|it| it.member == member) else {
+            return;
+        };
         if is_rerouted || self.logbook.enter(&mission.members[member]) {
             self.conditions[seat].advanced = now;
         }
@@ -91,7 +93,8 @@ impl Watch {
             let is_out = self.phase == Phase::Running
                 && condition.has_dropped_out(now, self.since, mission, berth);
             let known = self.remnants[seat].take().filter(|(at, _)| now.since_s(*at) < STALE_S);
-            self.remnants[seat] = is_out.then(|| known.unwrap_or_else(|| (now, self.remnant(now, seat, survey))));
+            self.remnants[seat] =
+                is_out.then(|| known.unwrap_or_else(|| (now, self.remnant(now, seat, survey))));
         }
     }
 
@@ -117,13 +120,19 @@ impl Watch {
 
     /// What a drone holds and nobody has photographed. `known` is what it was known to have left
     /// of its portions in the first so many agreements.
-    pub fn left(&self, seat: usize, survey: &Survey, known: Option<(usize, &Region)>) -> MultiPolygon {
+    pub fn left(
+        &self,
+        seat: usize,
+        survey: &Survey,
+        known: Option<(usize, &Region)>,
+    ) -> MultiPolygon {
         let (berth, frame) = (&self.scene.berths[seat], &self.scene.frame);
         let portions = survey.portions(&berth.layer.drone);
         let settled = known.map_or(0, |(agreements, _)| agreements);
         let earlier = known.filter(|_| portions.iter().any(|(place, _)| *place < settled));
         let later = portions.iter().filter(|(place, _)| *place >= settled);
-        let regions = earlier.map(|(_, left)| left).into_iter().chain(later.map(|(_, it)| &it.region));
+        let regions =
+            earlier.map(|(_, left)| left).into_iter().chain(later.map(|(_, it)| &it.region));
         let held = regions.fold(MultiPolygon::empty(), |all, it| all.union(&it.to_local(frame)));
         self.logbook.worth_flying(&held, &self.scene, berth.layer.swath_m)
     }

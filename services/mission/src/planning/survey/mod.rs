@@ -43,7 +43,7 @@ impl Draft<'_> {
             Vec::from_iter((0..self.fleet.len()).filter(|&it| mission.members[it].surveys()));
         if let Some((wishes, scale)) = wishes.and_then(|it| Some((it, it.scale?))) {
             survey.layers = self.stack(&drones, scale, wishes.max_alt_m)?;
-            self.place_pads(&drones, &ground.field, &fence)?;
+            self.place_pads(&drones, &ground.field, &fence, &survey.layers)?;
         }
         drones.iter().for_each(|&index| self.fleet[index].0.has_more = true);
         Ok(Some(survey))

@@ -5,6 +5,7 @@ use geo::{Coord, CoordsIter, Densify, Euclidean, MultiPolygon, Polygon};
 use headland_airspace::Fence;
 use headland_geometry::distance_m;
 use headland_protocol::Start;
+use headland_protocol::survey::Layer;
 
 use super::Draft;
 use crate::Error;
@@ -20,12 +21,14 @@ const SPACINGS: [f64; 2] = [3.0, 1.5];
 
 impl Draft<'_> {
     /// Gives each drone without a `start` a pad. They lie along the field's length, near its edge,
-    /// where a person can change batteries, and where they are least in the way.
+    /// where a person can change batteries, and where they are least in the way. Where the drones
+    /// must return for batteries again and again, they lie along its middle.
     pub(super) fn place_pads(
         &mut self,
         drones: &[usize],
         field: &MultiPolygon,
         fence: &Fence,
+        layers: &[Layer],
     ) -> Result<(), Error> {
         let (mission, frame) = (self.mission, self.frame);
         let mut taken = Vec::new();
@@ -50,7 +53,11 @@ impl Draft<'_> {
         };
         let Some(main) = largest(field).filter(|_| !homeless.is_empty()) else { return Ok(()) };
         let inside = grid(&main, fence);
-        let tiers = [edge(&main, fence), inside.clone()];
+        let clear = inside.iter().copied().filter(|&at| fence.clearance_m(at) >= CLEARANCE_M);
+        let mut tiers = [edge(&main, fence), clear.collect(), inside.clone()];
+        if self.needs_sorties(field, layers) {
+            tiers.swap(0, 1);
+        }
         let airframes = mission.members.iter().filter_map(|it| it.vehicle.airframe.as_ref());
         let layer_m = airframes.map(|it| it.layer_m(&mission.limits)).fold(1.0, f64::max);
         for (&index, ideal) in homeless.iter().zip(centres(inside, homeless.len())) {
@@ -68,6 +75,15 @@ impl Draft<'_> {
             taken.push(pad);
         }
         Ok(())
+    }
+
+    /// Whether one battery each is unlikely to do, allowing for the reserve and the turns.
+    fn needs_sorties(&self, field: &MultiPolygon, layers: &[Layer]) -> bool {
+        let reach_m2 = |layer: &Layer| {
+            let (drone, _) = self.fleet.iter().find(|(vehicle, _)| vehicle.id == layer.drone)?;
+            Some(drone.airframe.as_ref()?.endurance_s / 2.0 * drone.work_speed_mps * layer.swath_m)
+        };
+        layers.iter().filter_map(reach_m2).sum::<f64>() < field.unsigned_area()
     }
 }
 
