@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use crate::commands::{
     Outcome, broker, check, credentials, demo, health, init, inspect, plan, replay, report, send,
-    service, simulate, up, watch,
+    service, simulate, train, up, watch,
 };
 
 /// The base station for fleets of farm robots.
@@ -56,6 +56,8 @@ enum Command {
     Credentials(credentials::Credentials),
     /// Write a mission's report from its recording, as HTML, CSV or GeoJSON
     Report(report::Report),
+    /// Learn what an orchard looks like to a laser, from recorded tours
+    Train(train::Train),
     /// Run one service
     Service(service::Service),
     /// Run the broker alone
@@ -69,7 +71,7 @@ pub(crate) struct Common {
     #[arg(long, global = true, value_name = "FILE")]
     #[serde(skip)]
     config: Option<PathBuf>,
-    /// A folder with your own recovery.toml or alarm-policy.toml
+    /// A folder with your own tables, such as recovery.toml or orchard-model.json
     #[arg(long, global = true, value_name = "DIR")]
     configs: Option<PathBuf>,
     /// The farm's name in topics [default: farm]
@@ -123,6 +125,7 @@ pub fn run() -> ExitCode {
         Command::Check(it) => it.run(&common),
         Command::Credentials(it) => it.run(&common),
         Command::Report(it) => it.run(&common),
+        Command::Train(it) => it.run(),
         Command::Service(it) => it.run(&common),
         Command::Broker(it) => it.run(&common),
     };

@@ -18,6 +18,7 @@ pub mod send;
 pub mod service;
 pub mod simulate;
 mod tracks;
+pub mod train;
 pub mod up;
 pub mod watch;
 

@@ -1,35 +1,27 @@
-//! Guides orchard tractors.
+//! Guides orchard tractors: where each is, what kind of place that is, and what it may do there.
+//!
+//! It listens to the sensor channels, and says each tractor's fused pose as its telemetry, its
+//! `perception`, and a `Permit` that recovery turns into commands. There are three levels:
+//!
+//! 1. `headland-localiser` fuses the sensors that can be trusted.
+//! 2. [`semantic`] tells from the scans what kind of place the tractor is in.
+//! 3. The `rules` compare that with the map. `sweep` finds what is in the way, `detour` a way round
+//!    it, and `canopy` where there are trees to spray.
+//!
+//! Nothing is stored: all of it is learned again from a few scans.
 
-use headland_protocol::{Filter, ServiceId};
-use headland_service::{Blueprint, Input, Instant, Outbox, Service};
+mod canopy;
+mod concern;
+mod detour;
+mod echoes;
+mod guide;
+mod lookout;
+mod rules;
+pub mod semantic;
+mod service;
+mod sweep;
+mod tables;
 
-struct Idle;
-
-impl Service for Idle {
-    fn subscriptions(&self) -> Vec<Filter> {
-        Vec::new()
-    }
-    fn handle(&mut self, _: Instant, _: Input<'_>, _: &mut Outbox) {}
-    fn next_deadline(&self) -> Option<Instant> {
-        None
-    }
-}
-
-/// The service.
-pub fn blueprint(_tables: Tables) -> Blueprint {
-    Blueprint::new(ServiceId::only("orchard"), |_| Ok(Idle))
-}
-
-/// What a user can change without compiling.
-#[derive(Debug, Clone)]
-pub struct Tables;
-
-impl Tables {
-    /// Their names in the folder of tables.
-    pub const FILES: &[&str] = &[];
-
-    /// Each from `folder` where it is there, and otherwise the one that is built in.
-    pub fn load(_folder: Option<&std::path::Path>) -> Result<Self, std::io::Error> {
-        Ok(Self)
-    }
-}
+pub use headland_planner::orchard::{CANOPY_M, HEADLAND_M, complete_map};
+pub use service::blueprint;
+pub use tables::{Tables, TablesError};

@@ -1,0 +1,68 @@
+//! A way round an obstacle, back to the route some way ahead.
+
+use headland_geometry::{Coord, Pose, Route, Waypoint, distance_m};
+use headland_planner::orchard::Steering;
+
+use crate::lookout::Scene;
+use crate::sweep::{Blockage, CROWN_GAP_M, GAP_M, is_branch};
+
+/// How far ahead it may rejoin its route, in the order of trying.
+const REJOIN_M: [f64; 3] = [12.5, 15.0, 10.0];
+
+/// Added to the gaps at which it would stop, for the error of the steering.
+const SPARE_M: f64 = 0.25;
+
+/// The laser sees only the front of a thing, which is taken to be so deep.
+const DEPTH_M: f64 = 0.5;
+
+/// Bounds each search, which the other tractors' scans wait for.
+const MOST_STEPS: usize = 400;
+
+/// The rest of the route, from where the tractor stands, with a curve round the obstacle. No
+/// spraying is left out: the curve begins after the last, and ends before the next.
+pub fn around(scene: &Scene, blockage: &Blockage, echoes: &[Coord]) -> Option<Route> {
+    let Scene { route, along_m, vehicle, chart, .. } = *scene;
+    let (footprint, laser) = (vehicle.footprint(), scene.laser().at);
+    let mut things = Vec::new();
+    for &at in echoes {
+        let gap_m = if is_branch(scene, at) { CROWN_GAP_M } else { GAP_M };
+        let behind = at + (at - laser) * (DEPTH_M / distance_m(at, laser).max(0.1));
+        things.extend([at, behind].map(|at| (at, gap_m + SPARE_M)));
+    }
+    let reach_m = footprint.reach_m() + GAP_M + SPARE_M;
+    let has_room = |pose: Pose| {
+        let outline = footprint.at(pose);
+        let mut near = things.iter().filter(|(at, _)| distance_m(*at, pose.at) < reach_m);
+        near.all(|&(at, gap_m)| outline.rectangles().all(|it| it.distance_m(at) >= gap_m))
+            && chart.has_room(&footprint, pose, CROWN_GAP_M + SPARE_M)
+    };
+    let legs = route.leg_index(along_m)..=route.leg_index(blockage.contact_m);
+    let sprayed_m = legs.rev().find(|&leg| route.points()[leg].is_working());
+    let from_m = sprayed_m.map_or(along_m, |leg| route.along_m()[leg + 1]);
+    let from = if sprayed_m.is_some() { route.pose_at(from_m) } else { scene.pose };
+    let steering = Steering::new(vehicle, &has_room);
+    REJOIN_M.into_iter().find_map(|on_m| {
+        let to_m = (from_m + on_m).min(route.length_m());
+        let is_idle = !route.legs_within(from_m + 1e-3..=to_m).iter().any(Waypoint::is_working);
+        let is_past = from_m < blockage.contact_m && blockage.contact_m < to_m;
+        if !(is_idle && is_past && has_room(route.pose_at(to_m))) {
+            return None;
+        }
+        let curve = steering.way(from, route.pose_at(to_m), MOST_STEPS)?;
+        // Close by an obstacle it drives no faster than in a row.
+        let speed_mps = vehicle.work_speed_mps.min(vehicle.turn_speed_mps);
+        let idle = Waypoint { speed_mps, ..route.leg_at(to_m).clone() };
+        let curve = curve.into_iter().map(|pose| Waypoint { at: pose.at, ..idle.clone() });
+        let before = if sprayed_m.is_some() { stretch(route, along_m, from_m) } else { Vec::new() };
+        let after = stretch(route, to_m, f64::INFINITY);
+        Route::new(before.into_iter().chain(curve).chain(after).collect()).ok()
+    })
+}
+
+/// The point of a route at one distance, and those that follow it short of another.
+fn stretch(route: &Route, from_m: f64, to_m: f64) -> Vec<Waypoint> {
+    let first = Waypoint { at: route.pose_at(from_m).at, ..route.leg_at(from_m).clone() };
+    let all = route.points().iter().zip(route.along_m());
+    let later = all.filter(|(_, at_m)| from_m < **at_m && **at_m < to_m).map(|(it, _)| it.clone());
+    [first].into_iter().chain(later).collect()
+}
