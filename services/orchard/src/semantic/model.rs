@@ -57,7 +57,7 @@ impl Model {
         if !(1..=MOST_TOURS).contains(&tours) {
             return Err(format!("a model has 1 to {MOST_TOURS} tours, and this has {tours}"));
         }
-        let mut rows = model.transitions.as_flattened().iter().chain([&model.prior]);
+        let mut rows = model.transitions.as_flattened().iter().chain(std::iter::once(&model.prior));
         if !rows.all(|row| is_distribution(row.iter().copied())) {
             return Err("the prior, or a row of transitions, is no distribution".into());
         }
