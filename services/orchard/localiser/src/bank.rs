@@ -4,19 +4,20 @@
 //! Every few metres a copy is set aside to coast without the receiver. The receiver is tested
 //! against each copy, and when it is dropped, a copy from before the drift takes over.
 
-use std::collections::VecDeque;
-
 use headland_protocol::sensing::Instrument;
 
 use crate::epoch::{Epoch, Position, Set};
 use crate::filter::Filter;
 use crate::rows::beside;
 
-const COASTERS: usize = 5;
-const COASTER_EVERY_M: f64 = 9.0;
+const COASTERS: usize = 6;
+const COASTER_EVERY_M: f64 = 6.0;
+const OLDEST_M: f64 = 300.0;
+const VAGUE_RAD: f64 = 0.04;
 
 /// A fix or a row so many deviations off is not believed.
 const FIX_GATE: f64 = 4.2;
+const DRIFT_GATE: f64 = 3.7;
 const ROW_GATE: f64 = 4.0;
 
 /// After a jump, a copy that is vaguer than this has lost more than it may have been spared.
@@ -26,24 +27,29 @@ const SHARP_M: f64 = 0.1;
 const ACCURACY_DEVIATIONS: f64 = 2.2;
 const LEAST_ACCURACY_M: f64 = 0.05;
 
+/// A copy of the filter, and how far it has coasted.
+#[derive(Debug, Clone)]
+struct Coaster {
+    filter: Filter,
+    age_m: f64,
+}
+
 #[derive(Debug, Clone)]
 pub struct Bank {
     pub main: Filter,
     /// The oldest first.
-    coasters: VecDeque<Filter>,
-    /// Since the newest was set aside.
-    driven_m: f64,
+    coasters: Vec<Coaster>,
 }
 
 impl Bank {
     pub fn new(main: Filter) -> Self {
-        Self { coasters: VecDeque::from([main.clone()]), main, driven_m: 0.0 }
+        Self { coasters: vec![Coaster { filter: main.clone(), age_m: 0.0 }], main }
     }
 
     /// With `is_wary` false it believes everything, as a filter with no supervision does.
     pub fn step(&mut self, epoch: &Epoch, used: Set, is_wary: bool) {
         let has_rows = used.has(Instrument::Rows) && used.has(Instrument::Laser);
-        for filter in self.coasters.iter_mut().chain([&mut self.main]) {
+        for filter in self.coasters.iter_mut().map(|it| &mut it.filter).chain([&mut self.main]) {
             filter.drive(epoch, used);
             for line in epoch.rows.iter().filter(|_| has_rows) {
                 let (error_m, deviation_m) = filter.offset(line);
@@ -51,21 +57,44 @@ impl Bank {
                     filter.take_row(line, epoch.step_s);
                 }
             }
+            epoch
+                .ends
+                .iter()
+                .filter(|_| has_rows)
+                .for_each(|end| filter.take_end(end, epoch.step_s));
         }
         let is_believed = |fix: &Position| !is_wary || self.main.surprise(fix) < FIX_GATE;
         if let Some(fix) = epoch.fix.filter(|fix| used.has(Instrument::Gnss) && is_believed(fix)) {
             self.main.take_fix(&fix);
         }
-        self.driven_m += self.main.motion().0.abs() * epoch.step_s;
+        let driven_m = self.main.motion().0.abs() * epoch.step_s;
+        self.coasters.iter_mut().for_each(|it| it.age_m += driven_m);
         // A copy made before the heading is known would soon know nothing.
-        let is_vague = |filter: &Filter| filter.deviations()[2] > 0.04;
-        if used.has(Instrument::Gnss) && self.coasters.iter().all(is_vague) && self.driven_m > 0.1 {
-            *self = Self::new(self.main.clone());
-        } else if self.driven_m >= COASTER_EVERY_M {
-            self.driven_m = 0.0;
-            self.coasters.push_back(self.main.clone());
-            self.coasters.drain(..self.coasters.len().saturating_sub(COASTERS));
+        let is_vague = |it: &Coaster| it.filter.deviations()[2] > VAGUE_RAD && it.age_m > 0.1;
+        if used.has(Instrument::Gnss) {
+            self.coasters.retain(|it| !is_vague(it));
         }
+        if self.coasters.last().is_none_or(|newest| newest.age_m >= COASTER_EVERY_M) {
+            self.thin();
+            self.coasters.push(Coaster { filter: self.main.clone(), age_m: 0.0 });
+        }
+    }
+
+    /// Makes room for a copy. The ages that are left grow by about equal factors, as a drift that
+    /// is half as fast takes twice as long to show.
+    fn thin(&mut self) {
+        self.coasters.retain(|it| it.age_m < OLDEST_M);
+        let gaps = (1..)
+            .zip(self.coasters.windows(3))
+            .map(|(index, it)| (index, it[0].age_m / it[2].age_m));
+        let narrowest = gaps.min_by(|one, other| one.1.total_cmp(&other.1));
+        if let Some((index, _)) = narrowest.filter(|_| self.coasters.len() >= COASTERS) {
+            self.coasters.remove(index);
+        }
+    }
+
+    fn copies(&self) -> impl Iterator<Item = &Filter> {
+        self.coasters.iter().map(|it| &it.filter)
     }
 
     /// A fix against the main filter, over the threshold.
@@ -75,17 +104,19 @@ impl Bank {
 
     /// A fix against the copy that it is furthest from, over the threshold.
     pub fn drift(&self, fix: &Position) -> f64 {
-        self.coasters.iter().map(|it| it.surprise(fix) / FIX_GATE).fold(0.0, f64::max)
+        self.copies().map(|it| it.surprise(fix) / DRIFT_GATE).fold(0.0, f64::max)
     }
 
     /// Undoes what a faulty receiver may have done to the main filter.
     pub fn fall_back(&mut self, fix: Option<Position>, has_jumped: bool) {
-        let is_clean = |it: &&Filter| match fix {
+        let is_clean = |it: &Filter| match fix {
             Some(fix) if !has_jumped => it.surprise(&fix) > FIX_GATE / 2.0,
             _ => it.deviations()[..2].iter().all(|&deviation_m| deviation_m < SHARP_M),
         };
-        if let Some(clean) = self.coasters.iter().find(is_clean) {
-            *self = Self::new(clean.clone());
+        let clean = self.copies().position(is_clean);
+        if let Some(index) = clean {
+            self.coasters.truncate(index + 1);
+            self.main = self.coasters[index].filter.clone();
         }
     }
 
@@ -93,7 +124,7 @@ impl Bank {
     /// as that may be a drift that is not yet proven.
     pub fn accuracy_m(&self) -> [f64; 2] {
         let (pose, [along_m, across_m, _]) = (self.main.pose(), self.main.deviations());
-        let pulls = self.coasters.iter().map(|it| {
+        let pulls = self.copies().map(|it| {
             let (by, [along_m, across_m, _]) = (beside(pose, it.pose().at), it.deviations());
             [by.x.abs() - along_m, by.y.abs() - across_m]
         });

@@ -3,7 +3,7 @@
 use headland_geometry::Coord;
 use headland_protocol::sensing::Instrument;
 
-use crate::rows::RowLine;
+use crate::rows::{RowEnd, RowLine};
 
 /// Each reading is absent if its sensor gave none.
 #[derive(Debug, Clone, Default)]
@@ -24,6 +24,8 @@ pub struct Epoch {
     pub laser: Option<Sweep>,
     /// The nearest on either side.
     pub rows: Vec<RowLine>,
+    /// Of those rows, if any is in sight.
+    pub ends: Vec<RowEnd>,
 }
 
 /// What the receiver claims, at the end of an epoch.

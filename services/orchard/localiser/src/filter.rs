@@ -8,9 +8,9 @@ use headland_protocol::sensing::Instrument;
 use nalgebra::{Matrix2, SMatrix, SVector, Vector2};
 
 use crate::epoch::{Epoch, Position, Set, Sweep};
-use crate::rows::{RowLine, beside};
+use crate::rows::{RowEnd, RowLine, beside};
 
-const STATES: usize = 11;
+const STATES: usize = 12;
 const X: usize = 0;
 const Y: usize = 1;
 const YAW: usize = 2;
@@ -28,6 +28,8 @@ const ZERO: usize = 8;
 const MOUNT: usize = 9;
 /// From a row's line to the face of its leaves.
 const LEAF: usize = 10;
+/// The share by which matched scans count too much.
+const STRETCH: usize = 11;
 
 /// The crab angle's deviation, and the distance over which it forgets itself.
 const CRAB_RAD: f64 = 0.007;
@@ -39,6 +41,12 @@ const FIX_INFLATION: f64 = 3.5;
 /// The deviation of a full row's face, and the distance after which other trees make it up.
 const FACE_M: f64 = 0.09;
 const FACE_LASTS_M: f64 = 6.0;
+
+/// The same for the outermost leaves of a row's last tree. One that is further off than the gate
+/// is another tree: the last is missing.
+const END_M: f64 = 0.2;
+const END_LASTS_M: f64 = 3.0;
+const END_GATE_M: f64 = 0.8;
 
 /// The deviations that a match adds to the path for good, less what the next takes back.
 const SWEEP_M: f64 = 0.012;
@@ -65,9 +73,12 @@ pub struct Filter {
 impl Filter {
     /// Knows nothing until it is [placed](Self::place).
     pub fn new(laser_ahead_m: f64, half_canopy_m: f64) -> Self {
-        let deviations = [0.0, 0.0, 0.0, 1.0, 0.3, CRAB_RAD, 0.005, 0.025, 0.006, 0.008, 0.2];
+        let deviations =
+            [0.0, 0.0, 0.0, 1.0, 0.3, CRAB_RAD, 0.005, 0.025, 0.006, 0.008, 0.12, 0.005];
         let mut state = SVector::zeros();
         state[LEAF] = 0.35 * half_canopy_m;
+        // Beams sink into leaves from whichever side they come, so trees seem to pass a little slowly.
+        state[STRETCH] = -0.007;
         let covariance = SMatrix::from_diagonal(&deviations.map(|it| it * it).into());
         Self { state, covariance, laser_ahead_m }
     }
@@ -190,6 +201,16 @@ impl Filter {
         self.measure(error_m, &slopes, (variance / share).sqrt());
     }
 
+    /// The only thing that the rows say of the place along them.
+    pub fn take_end(&mut self, end: &RowEnd, step_s: f64) {
+        let error_m = -beside(end.expected, self.laser().offset(end.seen.x, end.seen.y)).x;
+        let share = (self.state[SPEED].abs() * step_s / END_LASTS_M).clamp(1e-6, 1.0);
+        let Coord { x, y } = end.expected.forward();
+        if error_m.abs() < END_GATE_M {
+            self.measure(error_m, &[(X, x), (Y, y)], END_M / share.sqrt());
+        }
+    }
+
     fn compare(&self, line: &RowLine) -> (f64, [(usize, f64); 5]) {
         let laser = self.laser();
         let face = beside(line.row, laser.offset(line.middle.x, line.middle.y));
@@ -201,8 +222,9 @@ impl Filter {
     }
 
     fn sweep(&mut self, sweep: &Sweep, step_s: f64) {
-        let error_m = sweep.ahead_m - self.state[SPEED] * step_s;
-        self.measure(error_m, &[(SPEED, step_s)], SWEEP_M * sweep.doubt);
+        let gain = (1.0 + self.state[STRETCH]) * step_s;
+        let slopes = [(SPEED, gain), (STRETCH, self.state[SPEED] * step_s)];
+        self.measure(sweep.ahead_m - gain * self.state[SPEED], &slopes, SWEEP_M * sweep.doubt);
         let error_rad = sweep.turn_rad - self.state[RATE] * step_s;
         self.measure(error_rad, &[(RATE, step_s)], SWEEP_RAD * sweep.doubt);
         let ahead_m = self.state[SPEED] * step_s;
@@ -237,14 +259,15 @@ impl Filter {
             }
             self.covariance.transpose_mut();
         }
-        self.blur(0.012f64.powi(2) * driven_m, 0.004f64.powi(2) * driven_m);
+        self.blur(0.01f64.powi(2) * driven_m, 0.004f64.powi(2) * driven_m);
         for (index, variance) in [
             (CRAB, CRAB_RAD * CRAB_RAD * (1.0 - kept * kept)),
             (BIAS, 1.2e-4f64.powi(2) * step_s),
             (SLIP, 0.008f64.powi(2) * driven_m),
             (ZERO, 1e-4f64.powi(2) * driven_m),
             (MOUNT, 1e-4f64.powi(2) * driven_m),
-            (LEAF, 0.008f64.powi(2) * driven_m),
+            (LEAF, 0.004f64.powi(2) * driven_m),
+            (STRETCH, 2e-4f64.powi(2) * driven_m),
         ] {
             self.covariance[(index, index)] += variance;
         }

@@ -8,6 +8,9 @@ use crate::residuals::{Kind, Relation};
 /// Below this ratio a residual is quiet.
 const QUIET: f64 = 0.65;
 
+/// A receiver this far from the copies of the filter is the likelier culprit when rows look wrong.
+const LEANS: f64 = 0.5;
+
 /// One culprit must leave this much less unexplained than any other.
 const MARGIN: f64 = 0.35;
 
@@ -48,15 +51,18 @@ impl Isolator {
         let worst = |kind| worst(active().filter(|it| it.kind == kind));
         let (distance, turn) = (worst(Kind::Distance), worst(Kind::Turn));
         let ratio = |it: Option<&Relation>| it.map_or(0.0, |it| it.ratio);
+        let own_turn = active().find(|it| it.sensors == [Instrument::Gyro, Instrument::Steering]);
         // The steering's turn rests on the distance, so a doubt about that is settled first.
         let fired = match ratio(distance) {
             1.0.. => distance,
             QUIET.. if ratio(turn) < 2.0 => None,
+            // So is one between the gyro and the steering, which spoils the matching of scans.
+            _ if ratio(own_turn) > QUIET => own_turn.filter(|it| it.ratio > 1.0),
             _ => turn.filter(|it| it.ratio > 1.0),
         };
         self.undecided_s = if fired.is_some() { self.undecided_s + step_s } else { 0.0 };
         let mut accused = fired.map_or_else(Vec::new, |fired| {
-            let suspects = suspects(fired, active().filter(|it| it.kind != Kind::Place));
+            let suspects = suspects(fired, active().filter(|it| it.kind == fired.kind));
             let is_decided = suspects.len() == 1 || self.undecided_s > UNDECIDED_S;
             suspects.into_iter().filter(|_| is_decided).map(|it| (it, fired.name)).collect()
         });
@@ -67,7 +73,12 @@ impl Isolator {
             *for_s = if own.ratio > 1.0 && accused.is_empty() { *for_s + step_s } else { 0.0 };
             if *for_s >= if is_calm { CONFIRM_S } else { UNDECIDED_S } {
                 *for_s = 0.0;
-                accused.push((sensor, own.name));
+                // Rows that part from the filter while it parts from its copies: the receiver pulls it.
+                let is_pulled = active().any(|it| it.name == "drift-gnss" && it.ratio > LEANS);
+                accused.push((
+                    if own.name == "offset-rows" && is_pulled { Instrument::Gnss } else { sensor },
+                    own.name,
+                ));
             }
         }
         accused

@@ -13,7 +13,7 @@ use crate::filter::Filter;
 use crate::fusion::{Fusion, judges};
 use crate::health::{Health, SensorRules};
 use crate::intake::{Intake, Tick};
-use crate::reading::Reader;
+use crate::reading::{Before, Reader};
 use crate::rows::Rows;
 use crate::start::Clues;
 
@@ -153,8 +153,8 @@ impl Localiser {
     fn catch_up(&mut self, context: &Context<'_>) {
         let Some(fusion) = &mut self.fusion else { return };
         while let Some(mut epoch) = self.intake.close(self.reader.kit.wheelbase_m) {
-            let defects =
-                self.reader.complete(&mut epoch, &self.intake, &fusion.bank.main, context);
+            let before = Before { filter: &fusion.bank.main, trusted: self.health.trusted };
+            let defects = self.reader.complete(&mut epoch, &self.intake, before, context);
             let is_silent = |sensor| self.intake.is_silent(sensor);
             if !self.is_supervised {
                 fusion.bank.step(&epoch, Set::ALL, false);

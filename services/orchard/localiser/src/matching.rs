@@ -1,7 +1,7 @@
 //! The laser as an odometer: each scan is matched to an earlier one. It needs no map.
 //!
 //! The method is iterative closest points, with each error weighed across the surface that it
-//! meets. A key scan is kept for a metre or so, since every change of key adds its error for good.
+//! meets. A key scan is kept for a metre or two, since every change of key adds its error for good.
 
 use std::f64::consts::{PI, TAU};
 
@@ -20,8 +20,8 @@ const SEARCH_M: f64 = 0.35;
 
 /// Deviations of a point from its partner: across a surface, along it, and where there is none.
 const ACROSS_M: f64 = 0.04;
-const ALONG_M: f64 = 0.25;
-const LONE_M: f64 = 0.07;
+const ALONG_M: f64 = 0.1;
+const LONE_M: f64 = 0.055;
 
 const ITERATIONS: usize = 8;
 const FEWEST_POINTS: usize = 12;
@@ -29,15 +29,15 @@ const FEWEST_POINTS: usize = 12;
 /// A match in which fewer of the points find a close partner is wrong.
 const LEAST_OVERLAP: f64 = 0.3;
 
-const KEY_M: f64 = 1.0;
+const KEY_M: f64 = 1.5;
 const KEY_RAD: f64 = 0.2;
 
 /// The deviation of a match between full rows, by its own reckoning.
-const USUAL_M: f64 = 0.009;
+const USUAL_M: f64 = 0.0085;
 const MOST_DOUBT: f64 = 3.5;
 
-/// About where the middle of what it sees lies, ahead of the laser.
-const PIVOT_M: f64 = 2.5;
+/// An error of a radian in the turn counts as one of so many metres.
+const LEVER_M: f64 = 2.5;
 
 /// The points of a scan in the laser's axes, one a degree at most.
 pub fn points(scan: &Scan) -> Vec<Coord> {
@@ -75,6 +75,8 @@ struct Match {
     pose: Pose,
     overlap: f64,
     doubt: f64,
+    /// The middle of what was matched, ahead of the laser.
+    pivot_m: f64,
 }
 
 #[derive(Debug, Default)]
@@ -115,7 +117,7 @@ impl Matcher {
             }
             _ => *key = Key::new(points),
         }
-        let Match { pose, doubt, .. } = best?;
+        let Match { pose, doubt, pivot_m, .. } = best?;
         let moved = |ahead_m| {
             let (by, forward) =
                 (pose.offset(ahead_m, 0.0) - last.offset(ahead_m, 0.0), last.forward());
@@ -123,8 +125,8 @@ impl Matcher {
         };
         Some(Sweep {
             ahead_m: moved(-mount_m).0,
-            left_m: moved(PIVOT_M).1,
-            pivot_m: mount_m + PIVOT_M,
+            left_m: moved(pivot_m).1,
+            pivot_m: mount_m + pivot_m,
             turn_rad: pose.yaw_rad - last.yaw_rad,
             doubt: doubt.max(1.0),
         })
@@ -188,9 +190,11 @@ impl Key {
             let covariance = Matrix3::new(xx, xy, xt, xy, yy, yt, xt, yt, tt).try_inverse()?;
             let step = covariance * Vector3::new(pull_x, pull_y, pull_t);
             pose = Pose::new(pose.at.x + step.x, pose.at.y + step.y, pose.yaw_rad + step.z);
-            let variance = covariance.m11.max(covariance.m33 * PIVOT_M * PIVOT_M);
+            let pivot_m = (-covariance.m23 / covariance.m33).clamp(0.0, 8.0);
+            let sideways = covariance.m22 + pivot_m * covariance.m23;
+            let variance = covariance.m11.max(sideways).max(covariance.m33 * LEVER_M * LEVER_M);
             let (overlap, doubt) = (close / points.len() as f64, variance.sqrt() / USUAL_M);
-            found = Some(Match { pose, overlap, doubt }).filter(|_| step.norm() < 1.0);
+            found = Some(Match { pose, overlap, doubt, pivot_m }).filter(|_| step.norm() < 1.0);
             if step.x.hypot(step.y) + 3.0 * step.z.abs() < 0.003 {
                 break;
             }

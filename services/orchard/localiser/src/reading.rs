@@ -8,7 +8,7 @@ use headland_protocol::orchard::SemanticState;
 use headland_protocol::sensing::{Beam, Gnss, Instrument, Kit, Scan};
 
 use crate::Context;
-use crate::epoch::{Epoch, Position};
+use crate::epoch::{Epoch, Position, Set};
 use crate::filter::Filter;
 use crate::intake::Intake;
 use crate::matching::{self, Matcher};
@@ -31,6 +31,13 @@ const ALIKE_M: f64 = 0.08;
 /// A sensor that has failed a test of its own, and how.
 pub type Defect = (Instrument, &'static str);
 
+/// What is known at the beginning of an epoch.
+#[derive(Clone, Copy)]
+pub struct Before<'a> {
+    pub filter: &'a Filter,
+    pub trusted: Set,
+}
+
 #[derive(Debug)]
 pub struct Reader {
     pub frame: Frame,
@@ -40,14 +47,13 @@ pub struct Reader {
     last_ranges: Vec<u32>,
     last_fix: Option<Coord>,
     last_velocity_mps: Option<Coord>,
-    last_sweep: Option<(f64, f64)>,
 }
 
 impl Reader {
     pub fn new(frame: Frame, rows: Arc<Rows>, kit: Kit) -> Self {
         let (matcher, last_ranges) = (Matcher::default(), Vec::new());
-        let (last_fix, last_velocity_mps, last_sweep) = (None, None, None);
-        Self { frame, rows, kit, matcher, last_ranges, last_fix, last_velocity_mps, last_sweep }
+
+        Self { frame, rows, kit, matcher, last_ranges, last_fix: None, last_velocity_mps: None }
     }
 
     /// The next epoch does not follow from the last.
@@ -55,14 +61,14 @@ impl Reader {
         *self = Self::new(self.frame, Arc::clone(&self.rows), self.kit);
     }
 
-    /// `filter` is at the beginning of the epoch.
     pub fn complete(
         &mut self,
         epoch: &mut Epoch,
         intake: &Intake,
-        filter: &Filter,
+        before: Before<'_>,
         context: &Context<'_>,
     ) -> Vec<Defect> {
+        let filter = before.filter;
         let from_ms = epoch.time_ms - (epoch.step_s * 1e3).round() as i64;
         let fix = intake.fixes.until(epoch.time_ms).filter(|it| it.0 > from_ms);
         epoch.fix = fix.map(|(_, fix)| {
@@ -78,11 +84,10 @@ impl Reader {
         let defect = scan.and_then(|(_, scan)| self.test_laser(scan));
         defects.extend(defect.map(|defect| (Instrument::Laser, defect)));
         match scan.filter(|it| it.0 == epoch.time_ms && defect.is_none()) {
-            Some((_, scan)) => self.look(epoch, scan, filter, context),
+            Some((_, scan)) => self.look(epoch, scan, before, context),
             None => self.matcher.forget(),
         }
-        self.last_sweep =
-            epoch.laser.map(|it| (it.ahead_m / epoch.step_s, it.turn_rad / epoch.step_s));
+
         defects
     }
 
@@ -128,12 +133,19 @@ impl Reader {
         }
     }
 
-    fn look(&mut self, epoch: &mut Epoch, scan: &Scan, filter: &Filter, context: &Context<'_>) {
+    fn look(&mut self, epoch: &mut Epoch, scan: &Scan, before: Before<'_>, context: &Context<'_>) {
         let (points, step_s) = (matching::points(scan), epoch.step_s);
-        let (speed_mps, rate_rad_per_s) = self.last_sweep.unwrap_or(filter.motion());
-        let (steady_m, steady_rad) = (speed_mps * step_s, rate_rad_per_s * step_s);
-        let steered_rad = epoch.steering_per_m.map_or(steady_rad, |it| it * steady_m);
-        let one = (epoch.wheels_m.unwrap_or(steady_m), epoch.gyro_rad.unwrap_or(steered_rad));
+        let Before { filter, trusted } = before;
+        let (steady_m, steady_rad) = (filter.motion().0 * step_s, filter.motion().1 * step_s);
+        let known = filter.calibration();
+        let wheels_m = epoch.wheels_m.filter(|_| trusted.has(Instrument::Wheels));
+        let gyro_rad = epoch.gyro_rad.filter(|_| trusted.has(Instrument::Gyro));
+        let steering_per_m = epoch.steering_per_m.filter(|_| trusted.has(Instrument::Steering));
+        // No one sensor enters both guesses, unless it is the last of its kind.
+        let gyro_rad = gyro_rad.map(|it| it - known.bias_rad_per_s * step_s);
+        let steered_rad = steering_per_m.map(|it| it * steady_m).or(gyro_rad).unwrap_or(steady_rad);
+        let wheels_m = wheels_m.map_or(steady_m, |it| it / (1.0 + known.slip));
+        let one = (wheels_m, gyro_rad.unwrap_or(steered_rad));
         let is_alike = (one.0 - steady_m).abs() + 5.0 * (one.1 - steered_rad).abs() < ALIKE_M;
         let guesses = &[one, (steady_m, steered_rad)][..if is_alike { 1 } else { 2 }];
         epoch.laser = self.matcher.follow(&points, guesses, self.kit.laser_ahead_m);
@@ -141,9 +153,10 @@ impl Reader {
         // Rows are sought only where the tractor finds itself among trees, or about to be.
         if context.may_use_rows && context.state != SemanticState::OpenField {
             let (ahead_m, turn_rad) = epoch.laser.map_or(one, |it| (it.ahead_m, it.turn_rad));
-            let before = filter.laser();
-            let at = before.offset(ahead_m, self.kit.laser_ahead_m * turn_rad);
-            epoch.rows = self.rows.fit(Pose { at, yaw_rad: before.yaw_rad + turn_rad }, &points);
+            let laser = filter.laser();
+            let at = laser.offset(ahead_m, self.kit.laser_ahead_m * turn_rad);
+            (epoch.rows, epoch.ends) =
+                self.rows.fit(Pose { at, yaw_rad: laser.yaw_rad + turn_rad }, &points);
         }
     }
 }

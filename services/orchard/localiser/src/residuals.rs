@@ -3,6 +3,8 @@
 //! The distance driven is measured three times over, the turn three times, and the place across
 //! the row twice. Each relation is computed whenever its sensors give readings.
 
+use std::ops::Add;
+
 use headland_geometry::Pose;
 use headland_protocol::sensing::Instrument::{self, Gnss, Gyro, Laser, Rows, Steering, Wheels};
 
@@ -52,6 +54,8 @@ struct Stride<'a> {
     laser_rad: Option<f64>,
     /// By the sensors that are trusted.
     distance_m: f64,
+    /// The turn by the gyro and the steering, unless they differ; or by the laser, without them.
+    agreed_rad: Option<f64>,
 }
 
 impl<'a> Stride<'a> {
@@ -63,14 +67,28 @@ impl<'a> Stride<'a> {
         let sources = [(Wheels, wheels_m), (Laser, laser_m), (Gnss, gnss_m)];
         let distance_m = sources.into_iter().find_map(|(by, it)| it.filter(|_| trusted.has(by)));
         let steered = epoch.steering_per_m.zip(distance_m);
+        let gyro_rad = epoch.gyro_rad.map(|it| it - known.bias_rad_per_s * epoch.step_s);
+        let steering_rad = steered.map(|(per_m, by_m)| (per_m - known.zero_per_m) * by_m);
+        let laser_rad = epoch.laser.map(|it| it.turn_rad);
+
+        let agreed_rad = match (
+            gyro_rad.filter(|_| trusted.has(Gyro)),
+            steering_rad.filter(|_| trusted.has(Steering)),
+        ) {
+            (Some(one), Some(other)) => {
+                ((one - other).abs() < 0.008 + 0.15 * one.abs()).then_some(one)
+            }
+            _ => laser_rad,
+        };
         Self {
             epoch,
+            agreed_rad,
             wheels_m,
             laser_m,
             gnss_m,
-            gyro_rad: epoch.gyro_rad.map(|it| it - known.bias_rad_per_s * epoch.step_s),
-            steering_rad: steered.map(|(per_m, by_m)| (per_m - known.zero_per_m) * by_m),
-            laser_rad: epoch.laser.map(|it| it.turn_rad),
+            gyro_rad,
+            steering_rad,
+            laser_rad,
             distance_m: distance_m.unwrap_or(0.0),
         }
     }
@@ -97,13 +115,18 @@ pub fn of_motion(window: &[(&Epoch, &Filter)], known: Calibration, trusted: Set)
     let stride = |&(epoch, before)| Stride::new(epoch, before, known, trusted);
     let strides: Vec<_> = window.iter().map(stride).collect();
     let doubts = strides.iter().filter_map(|it| Some(it.epoch.laser?.doubt));
-    let doubt = doubts.fold(1.0, f64::max);
+    let (squares, count) = doubts.fold((0.0, 0.0), |sum, it| (sum.0 + it * it, sum.1 + 1.0));
+    let doubt = f64::sqrt(squares / count).max(1.0);
     let pair = |(name, kind, sensors, [one, other], least, share): Pair| {
         let both = strides.iter().filter_map(|it| one(it).zip(other(it)));
-        let sums = both.map(|(one, other)| (one - other, one.abs().min(other.abs())));
-        let (difference, motion) = sums.reduce(|sum, it| (sum.0 + it.0, sum.1 + it.1))?;
-        let least = least * if sensors.contains(&Laser) { doubt } else { 1.0 };
-        Some(Relation { name, kind, sensors, ratio: difference.abs() / (least + share * motion) })
+        let motion =
+            both.clone().map(|(one, other)| one.abs().min(other.abs())).reduce(f64::add)?;
+        let differences = both.map(|(one, other)| one - other);
+        let (size, least) = match sensors.contains(&Laser) {
+            true => (lasting(differences), least * doubt),
+            false => (differences.sum::<f64>().abs(), least),
+        };
+        Some(Relation { name, kind, sensors, ratio: size / (least + share * motion) })
     };
     let course_rad = window.first().map_or(0.0, |(_, before)| before.course_rad());
     let course = |name, sensors, turn: Reading| {
@@ -133,14 +156,20 @@ fn course(strides: &[Stride<'_>], mut course_rad: f64, turn: Reading) -> Option<
 
 /// A tractor does not move sideways, but a laser that is askew sees it do so.
 fn sideways(strides: &[Stride<'_>], known: Calibration, doubt: f64) -> Option<Relation> {
-    let sweeps = strides.iter().filter_map(|it| it.epoch.laser);
-    let slips = sweeps.map(|it| {
-        let swing_m = (it.pivot_m + it.ahead_m / 2.0) * it.turn_rad.sin();
-        (it.left_m - swing_m - it.ahead_m * known.askew_rad, it.ahead_m.abs())
+    let slips = strides.iter().filter_map(|it| {
+        let sweep = it.epoch.laser?;
+        let swing_m = (sweep.pivot_m + sweep.ahead_m / 2.0) * it.agreed_rad?.sin();
+        Some((sweep.left_m - swing_m - sweep.ahead_m * known.askew_rad, sweep.ahead_m, swing_m))
     });
-    let (left_m, ahead_m) = slips.reduce(|sum, it| (sum.0 + it.0, sum.1 + it.1))?;
-    let ratio = left_m.abs() / (0.09 * doubt + 0.025 * ahead_m);
+    let limit_m = slips.clone().map(|it| 0.02 * it.1.abs() + 0.04 * it.2.abs()).reduce(f64::add)?;
+    let ratio = lasting(slips.map(|it| it.0)) / (limit_m + 0.05 * doubt);
     Some(Relation { name: "sideways-laser", kind: Kind::Turn, sensors: &[Laser], ratio })
+}
+
+/// The size of a sum without its greatest term: one wrong match is no fault of the laser.
+fn lasting(terms: impl Iterator<Item = f64> + Clone) -> f64 {
+    let sum: f64 = terms.clone().sum();
+    (sum.abs() - terms.map(|it| it * sum.signum()).fold(0.0, f64::max)).max(0.0)
 }
 
 /// The relations of place, which remember the rows of the last few metres.
@@ -171,8 +200,8 @@ impl Places {
         let mean = self.offset.get_or_insert(0.0);
         *mean += share * (offset - *mean);
         self.skew_rad += share * (skew_rad - self.skew_rad);
-        relations.push(place("offset-rows", &[Rows], mean.abs() / 3.5));
-        relations.push(place("angle-rows", &[Rows], self.skew_rad.abs() / 0.15));
+        relations.push(place("offset-rows", &[Rows], mean.abs() / 2.7));
+        relations.push(place("angle-rows", &[Rows], self.skew_rad.abs() / 0.2));
         relations
     }
 }

@@ -1,5 +1,7 @@
 //! The map's rows, and the lines that a scan shows along them.
 
+use std::ops::Range;
+
 use headland_geometry::{Coord, Frame, Pose, Route, distance_m, wrap_rad};
 use headland_protocol::orchard::Map;
 use rstar::RTree;
@@ -26,6 +28,15 @@ const SLACK_M: f64 = 0.8;
 /// A slice this far from the others is grass, or somebody in the alley.
 const STRAY_M: f64 = 0.6;
 
+/// The first tree of a row is seen well from so far before it, and the last only when nearly abeam.
+const FIRST_SEEN_M: Range<f64> = 1.5..4.5;
+const LAST_SEEN_M: Range<f64> = 0.0..2.0;
+
+/// How far the leaves that a laser meets reach past a trunk, in radii of the crown, towards the
+/// laser and away from it.
+const FIRST_REACH: f64 = -0.65;
+const LAST_REACH: f64 = 0.45;
+
 /// A map's rows in local metres, indexed once for all tractors.
 #[derive(Debug)]
 pub struct Rows {
@@ -48,6 +59,15 @@ pub struct RowLine {
     pub skew_rad: f64,
     /// The share of the slices that held anything.
     pub fullness: f64,
+}
+
+/// The outermost leaves of a row's first or last tree.
+#[derive(Debug, Clone, Copy)]
+pub struct RowEnd {
+    /// Where the map would have them, and the way that the row runs.
+    pub expected: Pose,
+    /// In the laser's axes.
+    pub seen: Coord,
 }
 
 impl Rows {
@@ -78,8 +98,8 @@ impl Rows {
         })
     }
 
-    /// The lines of the nearest row on either side. `points` are in the axes of the laser.
-    pub(crate) fn fit(&self, laser: Pose, points: &[Coord]) -> Vec<RowLine> {
+    /// The lines and ends of the nearest row on either side. `points` are in the axes of the laser.
+    pub(crate) fn fit(&self, laser: Pose, points: &[Coord]) -> (Vec<RowLine>, Vec<RowEnd>) {
         let probe = laser.offset(PROBE_M, 0.0);
         let mut nearest: [Option<(f64, Pose, [f64; 2])>; 2] = [None; 2];
         for leg in self.legs.locate_within_distance([probe.x, probe.y], BESIDE_M * BESIDE_M) {
@@ -94,46 +114,60 @@ impl Rows {
                 *place = Some((away_m, row, span_m));
             }
         }
-        let fit = |(_, row, span_m)| self.fit_one(row, span_m, laser, points);
-        nearest.into_iter().flatten().filter_map(fit).collect()
+        let (mut lines, mut ends) = (Vec::new(), Vec::new());
+        for (_, row, span_m) in nearest.into_iter().flatten() {
+            let eye = Pose { at: beside(row, laser.at), yaw_rad: laser.yaw_rad - row.yaw_rad };
+            let (sin, cos) = eye.yaw_rad.sin_cos();
+            let turned =
+                |it: &Coord| Coord { x: cos * it.x - sin * it.y, y: sin * it.x + cos * it.y };
+            let placed = points.iter().map(|it| eye.at + turned(it));
+            let near: Vec<_> =
+                placed.filter(|it| it.y.abs() < self.half_canopy_m + SLACK_M).collect();
+            lines.extend(line(row, span_m, eye, &near));
+            ends.extend(self.end(row, span_m, eye, &near));
+        }
+        (lines, ends)
     }
 
-    fn fit_one(
-        &self,
-        row: Pose,
-        span_m: [f64; 2],
-        laser: Pose,
-        points: &[Coord],
-    ) -> Option<RowLine> {
-        let eye = Pose { at: beside(row, laser.at), yaw_rad: laser.yaw_rad - row.yaw_rad };
-        let reach_m = self.half_canopy_m + SLACK_M;
-        let (sin, cos) = eye.yaw_rad.sin_cos();
-        let mut slices = [(Coord::zero(), 0.0); SLICES];
-        for point in points {
-            let (x, y) = (cos * point.x - sin * point.y, sin * point.x + cos * point.y);
-            let at = eye.at + Coord { x, y };
-            let is_of_row = at.y.abs() < reach_m && (span_m[0]..span_m[1]).contains(&at.x);
-            let slice = slices.get_mut((x / SLICE_M) as usize).filter(|_| is_of_row && x >= 0.0);
-            slice.into_iter().for_each(|slice| *slice = (slice.0 + at, slice.1 + 1.0));
-        }
-        let filled = slices.into_iter().filter(|slice| slice.1 > 0.0);
-        let mut faces: Vec<Coord> = filled.map(|(sum, count)| sum / count).collect();
-        faces.sort_by(|one, other| one.y.total_cmp(&other.y));
-        let median_m = faces.get(faces.len() / 2)?.y;
-        faces.retain(|face| (face.y - median_m).abs() < STRAY_M);
-        if faces.len() < FEWEST_SLICES {
-            return None;
-        }
-        let mean = faces.iter().fold(Coord::zero(), |sum, &it| sum + it) / faces.len() as f64;
-        let moment = |of: fn(Coord) -> f64| faces.iter().map(|&it| of(it - mean)).sum::<f64>();
-        Some(RowLine {
-            row,
-            side: eye.at.y.signum(),
-            middle: beside(eye, mean),
-            skew_rad: moment(|it| it.x * it.y).atan2(moment(|it| it.x * it.x)),
-            fullness: faces.len() as f64 / SLICES as f64,
-        })
+    /// `eye` and `points` are in the row's axes.
+    fn end(&self, row: Pose, span_m: [f64; 2], eye: Pose, points: &[Coord]) -> Option<RowEnd> {
+        let sights = [(span_m[0], FIRST_REACH, FIRST_SEEN_M), (span_m[1], LAST_REACH, LAST_SEEN_M)];
+        let (end_m, reach, _) = sights.into_iter().find(|it| it.2.contains(&(it.0 - eye.at.x)))?;
+        let is_crown =
+            |it: &Coord| it.y.abs() < self.half_canopy_m + 0.3 && (it.x - end_m).abs() < 2.5;
+        let mut crown: Vec<_> = points.iter().copied().filter(is_crown).collect();
+        crown.sort_by(|one, other| (reach * other.x).total_cmp(&(reach * one.x)));
+        // The very outermost may be a blade of grass.
+        let outermost = crown.get(1).filter(|_| crown.len() >= 4)?;
+        let at = row.offset(end_m + reach * self.half_canopy_m, 0.0);
+        Some(RowEnd { expected: Pose { at, ..row }, seen: beside(eye, *outermost) })
     }
+}
+
+/// Least squares through the slices of a row. `eye` and `points` are in the row's axes.
+fn line(row: Pose, span_m: [f64; 2], eye: Pose, points: &[Coord]) -> Option<RowLine> {
+    let mut slices = [(Coord::zero(), 0.0); SLICES];
+    for &at in points.iter().filter(|at| (span_m[0].max(eye.at.x)..span_m[1]).contains(&at.x)) {
+        let slice = slices.get_mut(((at.x - eye.at.x) / SLICE_M) as usize);
+        slice.into_iter().for_each(|slice| *slice = (slice.0 + at, slice.1 + 1.0));
+    }
+    let filled = slices.into_iter().filter(|slice| slice.1 > 0.0);
+    let mut faces: Vec<Coord> = filled.map(|(sum, count)| sum / count).collect();
+    faces.sort_by(|one, other| one.y.total_cmp(&other.y));
+    let median_m = faces.get(faces.len() / 2)?.y;
+    faces.retain(|face| (face.y - median_m).abs() < STRAY_M);
+    if faces.len() < FEWEST_SLICES {
+        return None;
+    }
+    let mean = faces.iter().fold(Coord::zero(), |sum, &it| sum + it) / faces.len() as f64;
+    let moment = |of: fn(Coord) -> f64| faces.iter().map(|&it| of(it - mean)).sum::<f64>();
+    Some(RowLine {
+        row,
+        side: eye.at.y.signum(),
+        middle: beside(eye, mean),
+        skew_rad: moment(|it| it.x * it.y).atan2(moment(|it| it.x * it.x)),
+        fullness: faces.len() as f64 / SLICES as f64,
+    })
 }
 
 /// A row about a place on it, as a line that points the laser's way, and its extent along that.

@@ -80,7 +80,7 @@ impl Clues<'_> {
     fn check_rows(&self, filter: &Filter) -> Result<(), &'static str> {
         let scan = self.intake.scans.until(self.report.time_ms);
         let points = scan.map_or_else(Vec::new, |(_, scan)| matching::points(scan));
-        let lines = self.reader.rows.fit(filter.laser(), &points);
+        let (lines, _) = self.reader.rows.fit(filter.laser(), &points);
         let offset_m = lines.iter().map(|line| filter.offset(line).0).sum::<f64>();
         let is_among_rows = self.reader.rows.are_beside(filter.pose().at);
         match offset_m.abs() <= AGREED_M * lines.len() as f64 && !lines.is_empty() {
