@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use geo::{Coord, LineString, MultiPolygon, Polygon};
+use geo::{Area, BooleanOps, Coord, InteriorPoint, LineString, MultiPolygon, Polygon};
 use headland_airspace::{Fence, FenceError, MARGIN_M};
 use headland_coverage::{Coverage, CoverageError, Flyer, Job, Planner};
 use headland_geometry::distance_m;
@@ -26,6 +26,8 @@ pub struct Craft {
     fence: Fence,
     /// The field's own.
     pub field: Fence,
+    /// The parts of the field that no-fly zones cut off from the pad.
+    beyond: MultiPolygon,
     planner: Planner,
     airframe: Airframe,
 }
@@ -49,12 +51,21 @@ impl Craft {
         };
         let field = Fence::new(&scene.boundary, MARGIN_M)?;
         let fence = clear_of_pads(scene, seat, &field).unwrap_or_else(|| field.clone());
-        Ok(Self { flyer, pad: berth.pad, fence, field, planner, airframe })
+        let home = field.homing(berth.pad);
+        let is_beyond = |part: &&Polygon| {
+            part.interior_point().is_none_or(|inside| home.distance_m(inside.0).is_none())
+        };
+        let beyond = field.area().iter().filter(is_beyond).cloned().collect();
+        Ok(Self { flyer, pad: berth.pad, fence, field, beyond, planner, airframe })
     }
 
     /// The sorties over a region, the first of them on a battery that holds so much.
     pub fn plan(&self, region: &MultiPolygon, battery_pct: f64) -> Result<Coverage, CoverageError> {
         let Self { flyer, pad, planner, .. } = *self;
+        // The planner would leave such ground out, and the survey would pass for complete.
+        if !self.beyond.0.is_empty() && self.beyond.intersection(region).unsigned_area() > 1.0 {
+            return Err(CoverageError::CutOff);
+        }
         let left_s = flyable_s(&self.airframe, battery_pct);
         let job = Job { region, fence: &self.fence, flyer, pad, aloft: None, left_s, planner };
         headland_coverage::plan(&job)

@@ -7,6 +7,7 @@
 mod counter;
 mod knife;
 mod reward;
+mod search;
 mod sketch;
 mod terms;
 

@@ -5,8 +5,9 @@ use headland_protocol::survey::{Claim, MAX_ROUNDS, Session, Stage, Terms};
 
 use super::DISCOUNT;
 
-/// The last finish may be so much later than the first: in the first division, and in the end.
-const PATIENCE: (f64, f64) = (0.04, 0.09);
+/// The last finish may be so much later than the first: in the first division, for each party,
+/// and in the end.
+const PATIENCE: (f64, f64) = (0.012, 0.09);
 
 /// After so many divisions the best one will have to do.
 const MAX_DIVISIONS: u32 = 20;
@@ -65,7 +66,8 @@ fn after_division(last: &Terms, claims: &[&Claim], mut terms: Terms) -> Next {
     let mut is_good = false;
     let is_all_taken = claims.last().is_some_and(|claim| claim.rest.is_empty());
     if let Some((first_s, last_s)) = finishes(claims).filter(|_| is_all_taken) {
-        let (least, most) = PATIENCE;
+        let (each, most) = PATIENCE;
+        let least = most.min(each * claims.len() as f64);
         let patience = most - (most - least) * DISCOUNT.powf(last.divisions.into());
         let cost_s = last_s + (last_s - first_s);
         is_good = last_s <= first_s * (1.0 + patience);

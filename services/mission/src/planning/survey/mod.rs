@@ -3,7 +3,7 @@
 mod layers;
 mod pads;
 
-use geo::{Buffer, CoordsIter, MultiPolygon, Polygon, Simplify};
+use geo::{Area, Buffer, CoordsIter, InteriorPoint, MultiPolygon, Point, Polygon, Simplify};
 use headland_airspace::{Fence, MARGIN_M};
 use headland_geometry::{Frame, Route};
 use headland_protocol::survey::{Region, Survey};
@@ -44,9 +44,30 @@ impl Draft<'_> {
         if let Some((wishes, scale)) = wishes.and_then(|it| Some((it, it.scale?))) {
             survey.layers = self.stack(&drones, scale, wishes.max_alt_m)?;
             self.place_pads(&drones, &ground.field, &fence, &survey.layers)?;
+            survey.ground =
+                Region::new(&thinned(self.within_reach(&drones, ground, &fence)), &frame);
         }
         drones.iter().for_each(|&index| self.fleet[index].0.has_more = true);
         Ok(Some(survey))
+    }
+
+    /// The ground without the parts that no-fly zones cut off from every pad.
+    fn within_reach(&mut self, drones: &[usize], ground: &Ground, fence: &Fence) -> MultiPolygon {
+        let pads = drones.iter().filter_map(|&index| self.fleet[index].0.start);
+        let homes: Vec<_> =
+            pads.map(|it| fence.homing(self.frame.to_local(it.position()))).collect();
+        let is_reached = |part: &Polygon| {
+            let reaches = |at: Point| homes.iter().any(|home| home.distance_m(at.0).is_some());
+            homes.is_empty() || part.interior_point().is_some_and(reaches)
+        };
+        let (reached, cut_off): (Vec<_>, Vec<_>) =
+            ground.field.iter().cloned().partition(is_reached);
+        let cut_off_m2 = MultiPolygon(cut_off).unsigned_area();
+        if cut_off_m2 >= 1.0 {
+            let cause = format!("{cut_off_m2:.0} m2 are left out: no way leads there from any pad");
+            self.warnings.push(self.about_survey(cause).to_string());
+        }
+        MultiPolygon(reached)
     }
 
     fn about_survey(&self, cause: impl std::fmt::Display) -> Error {

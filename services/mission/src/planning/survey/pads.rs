@@ -1,7 +1,9 @@
 //! Where each drone takes off and lands.
 
-use geo::{Area, BoundingRect, Length};
-use geo::{Coord, CoordsIter, Densify, Euclidean, MultiPolygon, Polygon};
+use geo::{
+    Area, BoundingRect, Buffer, Contains, Coord, CoordsIter, Densify, Euclidean, Length,
+    MultiPolygon, Polygon,
+};
 use headland_airspace::Fence;
 use headland_geometry::distance_m;
 use headland_protocol::Start;
@@ -89,10 +91,9 @@ impl Draft<'_> {
 
 /// Places just inside the outer ring.
 fn edge(field: &Polygon, fence: &Fence) -> Vec<Coord> {
-    let inner = geo::Buffer::buffer(&super::filled(field.exterior()), -1.1 * CLEARANCE_M);
+    let inner = super::filled(field.exterior()).buffer(-1.1 * CLEARANCE_M);
     let step_m = (Euclidean.length(field.exterior()) / PLACES).max(2.0);
-    let is_clear =
-        |at: &Coord| fence.clearance_m(*at) >= CLEARANCE_M && geo::Contains::contains(field, at);
+    let is_clear = |at: &Coord| fence.clearance_m(*at) >= CLEARANCE_M && field.contains(at);
     Euclidean.densify(&inner, step_m).exterior_coords_iter().filter(is_clear).collect()
 }
 
@@ -104,7 +105,7 @@ fn grid(field: &Polygon, fence: &Fence) -> Vec<Coord> {
     let step_m = (area_m2 / PLACES).sqrt().max(0.5);
     let steps = |length_m: f64| (0..=(length_m / step_m) as usize).map(|it| it as f64 * step_m);
     let column = |x| steps(bounds.height()).map(move |y| bounds.min() + Coord { x, y });
-    let is_inside = |at: &Coord| fence.has_room_at(*at) && geo::Contains::contains(field, at);
+    let is_inside = |at: &Coord| fence.has_room_at(*at) && field.contains(at);
     steps(bounds.width()).flat_map(column).filter(is_inside).collect()
 }
 
