@@ -1,8 +1,10 @@
 //! The fault campaign: seeded missions under seeded faults, through the real services.
 //!
 //! `mission` draws vehicles whose routes meet, `faults` draws what goes wrong and acts it out, and
-//! `judge` checks each promise against the simulator's true poses, with geometry of its own.
+//! `judge` checks each promise against the simulator's true poses, with geometry of its own. `air`
+//! draws the mission of drones that some seeds fly as well.
 
+mod air;
 mod faults;
 mod judge;
 mod mission;
@@ -15,7 +17,7 @@ mod totals;
 use headland_mission::Planned;
 use headland_service::Blueprint;
 pub use judge::{Failure, Promise};
-pub use run::{Run, drive, run};
+pub use run::{Run, drive, fly, run};
 pub use totals::Totals;
 
 /// Gives every service of a station, for a mission that waits for the operator's `start`.

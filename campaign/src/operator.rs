@@ -12,6 +12,8 @@ pub(crate) struct Operator {
     is_running: bool,
     holds: BTreeMap<VehicleId, Vec<Hold>>,
     sent: u64,
+    /// When it is to ask whom to return or land, the next one last.
+    pub recalls: Vec<(f64, RequestAction, Option<VehicleId>)>,
 }
 
 impl Operator {
@@ -26,6 +28,12 @@ impl Operator {
     pub fn request(&mut self, action: RequestAction, vehicle: Option<VehicleId>) -> Request {
         self.sent += 1;
         Request::new(Id::from(format!("request-{}", self.sent).as_str()), action, vehicle)
+    }
+
+    /// A recall that has come due.
+    pub fn recall(&mut self, now_s: f64) -> Option<Request> {
+        let (_, action, vehicle) = self.recalls.pop_if(|(at_s, ..)| *at_s <= now_s)?;
+        Some(self.request(action, vehicle))
     }
 
     /// What there is to do, when nothing has moved for `idle_s`.

@@ -14,12 +14,19 @@ use rand::{RngExt, SeedableRng};
 
 use crate::faults::{Faults, START_S, Tally, Weather};
 use crate::judge::Judge;
+use crate::mission::Drawn;
 use crate::operator::Operator;
 use crate::timeline::Timeline;
-use crate::{Failure, Promise, Services, mission};
+use crate::{Failure, Promise, Services, air, mission};
 
 /// With the faults healed, a fleet that stands for this long is deadlocked.
 const DEADLOCK_S: f64 = 60.0;
+
+/// Drones may also wait for a lost one to be surely down.
+const AIR_DEADLOCK_S: f64 = 150.0;
+
+/// Every so many seeds fly a mission of drones too, which takes as long as a few on the ground.
+const AIR_EVERY: u64 = 12;
 
 /// The operator looks at the console this often.
 const LOOK_S: f64 = 2.0;
@@ -33,18 +40,45 @@ pub struct Run {
     pub failure: Option<Failure>,
     /// Between any two true footprints.
     pub least_gap_m: f64,
+    /// Between any two drones in the air, if the seed flies any.
+    pub least_separation_m: Option<f64>,
     /// When each vehicle came to rest at the end of its route.
     pub arrivals_s: Vec<Option<f64>>,
     /// The mission, the faults and the timeline, if they were asked for.
     pub story: Vec<String>,
+    pub(crate) vehicles: usize,
     pub(crate) duration_s: f64,
     /// By heading and name.
     pub(crate) counts: BTreeMap<(&'static str, &'static str), u64>,
 }
 
-/// Draws a mission and its faults from a seed, runs it and judges it.
+/// Draws a mission and its faults from a seed, runs it and judges it. Every twelfth seed then does
+/// the same with a mission of drones.
 pub fn run(seed: u64, services: Services<'_>, tells_story: bool) -> Run {
-    let outcome = catch_unwind(AssertUnwindSafe(|| draw_and_play(seed, services, tells_story)));
+    let mut run = guarded(seed, mission::draw, services, tells_story);
+    if seed % AIR_EVERY == AIR_EVERY - 1 && run.failure.is_none() {
+        let flight = fly(seed, services, tells_story);
+        (run.failure, run.least_separation_m) = (flight.failure, flight.least_separation_m);
+        run.story.extend(flight.story);
+        run.duration_s += flight.duration_s;
+        flight
+            .counts
+            .iter()
+            .for_each(|(&name, count)| *run.counts.entry(name).or_default() += count);
+    }
+    run
+}
+
+/// The same for the mission of drones alone, which any seed has.
+pub fn fly(seed: u64, services: Services<'_>, tells_story: bool) -> Run {
+    guarded(seed, air::draw, services, tells_story)
+}
+
+type Draw = fn(&mut Random) -> Result<Drawn, String>;
+
+fn guarded(seed: u64, draw: Draw, services: Services<'_>, tells_story: bool) -> Run {
+    let play = || draw_and_play(seed, draw, services, tells_story);
+    let outcome = catch_unwind(AssertUnwindSafe(play));
     outcome.unwrap_or_else(|_| Err("it panicked".to_owned())).unwrap_or_else(|text| Run {
         seed,
         failure: Some(Failure { promise: Promise::Runs, at_s: 0.0, text }),
@@ -61,9 +95,14 @@ pub fn drive(planned: Planned, seed: u64, services: Services<'_>) -> Result<Run,
     Ok(stage.close())
 }
 
-fn draw_and_play(seed: u64, services: Services<'_>, tells_story: bool) -> Result<Run, String> {
+fn draw_and_play(
+    seed: u64,
+    draw: Draw,
+    services: Services<'_>,
+    tells_story: bool,
+) -> Result<Run, String> {
     let mut random = Random::seed_from_u64(seed);
-    let drawn = mission::draw(&mut random)?;
+    let drawn = draw(&mut random)?;
     let blueprints = services(drawn.planned.clone(), Options::default());
     let ids: Vec<_> = blueprints.into_iter().map(|blueprint| blueprint.id).collect();
     let faults = Faults::draw(&drawn, &ids, &mut random);
@@ -75,6 +114,7 @@ fn draw_and_play(seed: u64, services: Services<'_>, tells_story: bool) -> Result
     let (tally, luck) = (Arc::new(Tally::default()), Random::seed_from_u64(random.random()));
     let weather = Weather::new(faults.spells.clone(), &plan, luck, Arc::clone(&tally));
     stage.world.set_network(Box::new(weather));
+    stage.operator.recalls = air::recalls(&plan.vehicles, faults.healed_s(), &mut random);
     stage.timeline = tells_story.then(Timeline::default);
     stage.play(&faults, true)?;
 
@@ -95,7 +135,7 @@ fn draw_and_play(seed: u64, services: Services<'_>, tells_story: bool) -> Result
             Obeys::Pause => "that only pause",
             Obeys::Nothing => "that are only watched",
         };
-        count("Vehicles", name, 1);
+        count(if vehicle.flies() { "Drones" } else { "Vehicles" }, name, 1);
     }
     if let Some(timeline) = timeline {
         let (margin_m, delay_s) = (plan.margin_m, plan.limits.command_delay_s);
@@ -139,6 +179,7 @@ impl Stage {
         let witness = Arc::clone(&judge);
         let truth = move |now, fleet: &[_]| lock(&witness).see(time_s(now), fleet);
         let one_by_one_s: f64 = planned.figures.vehicles.iter().map(|it| it.expected_s).sum();
+        let vehicles = planned.plan.vehicles.len();
         let mut world = World::new(seed, Site::default());
         for blueprint in services(planned, Options { everyone: true, truth: Some(Arc::new(truth)) })
         {
@@ -150,7 +191,7 @@ impl Stage {
             operator: Operator::default(),
             timeline: None,
             allowed_s: 300.0 + 3.0 * one_by_one_s,
-            run: Run { seed, ..Run::default() },
+            run: Run { seed, vehicles, ..Run::default() },
         })
     }
 
@@ -168,8 +209,9 @@ impl Stage {
             self.run_until(now_s);
             let mut judge = lock(&self.judge);
             let idle_s = now_s - judge.last_motion_s.max(healed_s);
-            if idle_s > DEADLOCK_S || now_s > healed_s + self.allowed_s {
-                let how = if idle_s > DEADLOCK_S { "nothing moves" } else { "it takes too long" };
+            let is_stuck = idle_s > if judge.sky.is_empty() { DEADLOCK_S } else { AIR_DEADLOCK_S };
+            if is_stuck || now_s > healed_s + self.allowed_s {
+                let how = if is_stuck { "nothing moves" } else { "it takes too long" };
                 let text = format!("{how}; {} ({})", judge.unfinished(), self.operator.reasons());
                 judge.fail(now_s, Promise::Completion, text);
             }
@@ -190,6 +232,10 @@ impl Stage {
                     self.world.publish(Message::Request(request));
                 }
             }
+            if is_helped && let Some(request) = self.operator.recall(now_s) {
+                *self.run.counts.entry(("Faults", "recalls by the operator")).or_default() += 1;
+                self.world.publish(Message::Request(request));
+            }
             now_s += LOOK_S;
         }
     }
@@ -204,9 +250,14 @@ impl Stage {
         });
     }
 
-    fn close(self) -> Run {
+    fn close(mut self) -> Run {
         let judge = lock(&self.judge);
+        let out = ["lost with work left", "left in the field"].into_iter().zip(judge.sky.out());
+        self.run
+            .counts
+            .extend(out.filter(|it| it.1 > 0).map(|(name, count)| (("Drones", name), count)));
         Run {
+            least_separation_m: (!judge.sky.is_empty()).then_some(judge.sky.least_separation_m),
             failure: judge.failure.clone(),
             least_gap_m: judge.least_gap_m,
             arrivals_s: judge.arrivals_s(),

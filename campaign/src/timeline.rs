@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use headland_protocol::{Action, Id, Message, VehicleId};
+use headland_protocol::{Action, Id, Message, VehicleId, air};
 
 use crate::judge::Judge;
 
@@ -38,6 +38,15 @@ impl Timeline {
                 };
                 ("is sent", Some(id), format!("{action} ({})", command.reason), until_m)
             }
+            Message::Air(id, air::Said::WayDown(way)) => {
+                let other = way.other.as_ref().map_or("", VehicleId::as_str);
+                (
+                    "may",
+                    Some(id),
+                    format!("{}: {:?} {other}", way.descent.word(), way.outlook),
+                    None,
+                )
+            }
             Message::Request(request) => {
                 let whom = request.vehicle.as_ref().map_or("all", VehicleId::as_str);
                 return self
@@ -52,7 +61,7 @@ impl Timeline {
             }
         };
         if self.last.insert((what, id.cloned()), gist.clone()).as_ref() != Some(&gist) {
-            let who = id.map(|id| format!("{id} at {:.2} m ", judge.along_m(id)));
+            let who = id.map(|id| format!("{id} {} ", judge.place(id)));
             let until = detail.map(|until_m| format!(", until {until_m:.2} m"));
             let (who, until) = (who.unwrap_or_default(), until.unwrap_or_default());
             self.add(now_s, format!("{who}{what} {gist}{until}"));

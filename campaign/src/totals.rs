@@ -15,6 +15,7 @@ pub struct Totals {
     duration_s: f64,
     /// With the seed.
     least_gap: Option<(f64, u64)>,
+    least_separation: Option<(f64, u64)>,
 }
 
 impl Totals {
@@ -22,10 +23,17 @@ impl Totals {
     pub fn add(&mut self, run: &Run) {
         self.runs += 1;
         self.failed += u64::from(run.failure.is_some());
-        self.largest_fleet = self.largest_fleet.max(run.arrivals_s.len());
+        self.largest_fleet = self.largest_fleet.max(run.vehicles);
         self.duration_s += run.duration_s;
         for (&name, count) in &run.counts {
             *self.counts.entry(name).or_default() += count;
+        }
+        let separation =
+            run.least_separation_m.filter(|it| it.is_finite()).map(|it| (it, run.seed));
+        if separation.is_some()
+            && self.least_separation.is_none_or(|least| separation < Some(least))
+        {
+            self.least_separation = separation;
         }
         if self.least_gap.is_none_or(|least| (run.least_gap_m, run.seed) < least) {
             self.least_gap = Some((run.least_gap_m, run.seed));
@@ -47,8 +55,11 @@ impl fmt::Display for Totals {
             }
             writeln!(f, "  {name:<30} {count:>10}")?;
         }
-        if let Some((gap_m, seed)) = self.least_gap {
+        if let Some((gap_m, seed)) = self.least_gap.filter(|(gap_m, _)| gap_m.is_finite()) {
             writeln!(f, "Least clearance between footprints: {gap_m:.2} m (seed {seed})")?;
+        }
+        if let Some((apart_m, seed)) = self.least_separation {
+            writeln!(f, "Least separation between drones: {apart_m:.2} m (seed {seed})")?;
         }
         let Self { runs, failed, largest_fleet, .. } = self;
         let hours = self.duration_s / 3600.0;

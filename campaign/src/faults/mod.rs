@@ -71,10 +71,23 @@ impl Scope<'_> {
 
 impl Faults {
     pub fn draw(drawn: &Drawn, services: &[ServiceId], random: &mut Random) -> Self {
-        let last_s = FIRST_S + 0.8 * drawn.planned.figures.expected_s().min(60.0);
+        // Drones also climb, land and wait for each other, which the figures leave out.
+        let aloft_s =
+            15.0 * drawn.planned.plan.vehicles.iter().filter(|it| it.flies()).count() as f64;
+        let last_s = FIRST_S + 0.8 * (drawn.planned.figures.expected_s() + aloft_s).min(60.0);
         let mut scope = Scope { drawn, services, last_s, times_s: Vec::new() };
-        let is_calm = random.random_bool(CALM);
-        let script = vehicles::draw(&mut scope, is_calm, random);
+        let (is_calm, fleet) = (random.random_bool(CALM), &drawn.planned.plan.vehicles);
+        let script = match fleet.iter().all(|it| it.flies()) {
+            true if is_calm => Vec::new(),
+            true => {
+                let span_s = |random: &mut Random| {
+                    let span_s = scope.span_s(2.0..40.0, random);
+                    (span_s.start - START_S, span_s.end - span_s.start)
+                };
+                crate::air::script(fleet, span_s, random)
+            }
+            false => vehicles::draw(&mut scope, is_calm, random),
+        };
         if is_calm {
             return Self { script, ..Self::default() };
         }

@@ -1,6 +1,6 @@
 //! What goes wrong on board.
 
-use headland_protocol::{Fix, Mishap, ScriptedFault, Vehicle};
+use headland_protocol::{Fix, Mishap, ScriptedFault, Vehicle, air};
 use headland_service::Random;
 use rand::RngExt;
 
@@ -63,6 +63,11 @@ pub(super) fn kind(mishap: &Mishap) -> &'static str {
         Mishap::Silence => "silences",
         Mishap::Reboot { .. } => "vehicle reboots",
         Mishap::Fix { .. } => "GNSS jumps",
+        Mishap::Drift { .. } => "drones adrift",
+        Mishap::Air(air::Mishap::DroneLost) => "drones lost",
+        Mishap::Air(air::Mishap::LinkLoss) => "drones cut off",
+        Mishap::Air(air::Mishap::BatterySag { .. }) => "batteries that sag",
+        Mishap::Air(air::Mishap::WindGust { .. }) => "gusts",
         _ => "other mishaps",
     }
 }

@@ -2,6 +2,7 @@
 
 mod course;
 mod outage;
+mod sky;
 mod subject;
 
 use std::collections::BTreeMap;
@@ -13,6 +14,7 @@ use headland_mission::Planned;
 use headland_protocol::{Action, Alarm, Command, Message, Phase, Policy, VehicleId, code};
 use headland_simulator::Truth;
 use outage::Outages;
+use sky::Sky;
 use subject::Subject;
 
 use crate::faults::{Deed, Faults};
@@ -43,6 +45,12 @@ pub enum Promise {
     PatientSuccessor,
     /// The guard has nothing to do while positions are true.
     SilentGuard,
+    /// No two drones in the air are nearer than the separation.
+    Separation,
+    /// No drone's battery runs flat in the air.
+    NeverFlat,
+    /// No drone leaves the field or enters its no-fly zone.
+    InsideFence,
     /// Every service starts, and none panics.
     Runs,
 }
@@ -66,7 +74,9 @@ impl fmt::Display for Failure {
 
 pub(crate) struct Judge {
     frame: Frame,
+    /// Those on the ground. A mission has either these or drones.
     subjects: Vec<Subject>,
+    pub sky: Sky,
     numbers: BTreeMap<VehicleId, usize>,
     outages: Outages,
     has_right_of_way: bool,
@@ -84,12 +94,14 @@ pub(crate) struct Judge {
 impl Judge {
     pub fn new(planned: &Planned, faults: &Faults) -> Self {
         let frame = Frame::new(planned.plan.origin);
-        let subjects = planned.plan.vehicles.iter().filter_map(|vehicle| {
-            let course = Course::new(vehicle, planned.routes.get(&vehicle.id)?, &frame);
-            Some(Subject::new(vehicle.clone(), course))
-        });
+        let subjects =
+            planned.plan.vehicles.iter().filter(|it| !it.flies()).filter_map(|vehicle| {
+                let course = Course::new(vehicle, planned.routes.get(&vehicle.id)?, &frame);
+                Some(Subject::new(vehicle.clone(), course))
+            });
         let subjects: Vec<Subject> = subjects.collect();
         Self {
+            sky: Sky::new(planned, faults, &frame),
             frame,
             numbers: subjects.iter().map(|it| it.vehicle.id.clone()).zip(0..).collect(),
             subjects,
@@ -120,6 +132,11 @@ impl Judge {
     }
 
     pub fn see(&mut self, now_s: f64, fleet: &[Truth]) {
+        if let Some((promise, text)) = self.sky.see(now_s, fleet, &self.frame) {
+            self.fail(now_s, promise, text);
+        }
+        self.last_motion_s = self.last_motion_s.max(self.sky.last_motion_s);
+        self.is_completed |= self.sky.has_done_its_best();
         for truth in fleet {
             let Some(&number) = self.numbers.get(&truth.vehicle) else { continue };
             let pose = self.frame.to_pose(truth.position, truth.heading_deg);
@@ -155,6 +172,7 @@ impl Judge {
                     self.check_command(now_s, number, command);
                 }
             }
+            Message::Unit(id, unit) => self.sky.hear_unit(id, unit),
             Message::Clearance(id, it) if it.wait.is_none() && now_s < self.inherited_until_s => {
                 let until_s = self.inherited_until_s;
                 let text = format!("{id} is cleared, though a lease runs until {until_s:.2} s");
@@ -182,11 +200,15 @@ impl Judge {
             robots.filter(|it| !it.is_at_end()).map(|Subject { vehicle, course, .. }| {
                 format!("{} is at {:.1} of {:.1} m", vehicle.id, course.along_m, course.length_m)
             });
-        lines.collect::<Vec<_>>().join(", ")
+        lines.chain(self.sky.unfinished()).collect::<Vec<_>>().join(", ")
     }
 
-    pub fn along_m(&self, vehicle: &VehicleId) -> f64 {
-        self.numbers.get(vehicle).map_or(0.0, |&number| self.subjects[number].course.along_m)
+    /// Where a vehicle truly is, in words.
+    pub fn place(&self, vehicle: &VehicleId) -> String {
+        match self.numbers.get(vehicle) {
+            Some(&number) => format!("at {:.2} m", self.subjects[number].course.along_m),
+            None => self.sky.place(vehicle),
+        }
     }
 
     pub fn arrivals_s(&self) -> Vec<Option<f64>> {

@@ -12,7 +12,7 @@ use rand::RngExt;
 
 use crate::shape::{Shape, towards};
 
-const ORIGIN: LatLon = LatLon { lat: 40.31, lon: -3.48 };
+pub(crate) const ORIGIN: LatLon = LatLon { lat: 40.31, lon: -3.48 };
 
 /// A seed whose missions are refused this often is a failure.
 const MOST_REFUSALS: u64 = 200;

@@ -21,6 +21,7 @@ mod tractor;
 
 use std::sync::Arc;
 
+pub use drone::trial;
 use headland_geometry::LatLon;
 use headland_protocol::{ServiceId, VehicleId};
 use headland_service::{Blueprint, Instant};

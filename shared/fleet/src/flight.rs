@@ -108,9 +108,14 @@ impl Member {
 
     /// Whether a drone is nowhere near the place on its route that it had come to.
     pub fn has_left_route(&self) -> bool {
-        let is_away =
-            |seen: &Sighting| seen.track.is_some_and(|it| it.off_m > AWAY_M + seen.error_m);
-        self.seen.as_ref().is_some_and(is_away)
+        let Some((course, seen)) = self.course.as_ref().zip(self.seen.as_ref()) else {
+            return false;
+        };
+        let away_m = seen.track.map_or(0.0, |track| match self.is_on_ground() {
+            true => distance_m(seen.pose.at, course.route.pose_at(track.along_m).at),
+            false => track.off_m,
+        });
+        away_m > AWAY_M + seen.error_m
     }
 
     /// On the ground at the end of its route, with no work left, however it got there.
@@ -152,5 +157,11 @@ impl Mission {
             Some(fence) => self.members[index].homing.get_or_init(|| fence.homing(pad)).way(from),
             None => Some(vec![from, pad]),
         }
+    }
+
+    /// The length of that way. Where there is none the drone lands where it is, so it is 0.
+    pub fn way_home_m(&self, index: usize, from: Coord) -> f64 {
+        let way = self.way_home(index, from).unwrap_or_default();
+        way.windows(2).map(|ends| distance_m(ends[0], ends[1])).sum()
     }
 }

@@ -103,7 +103,7 @@ fn drones_recalled_together_get_home_across_each_others_ways() {
 #[test]
 fn the_guard_stops_a_drone_that_a_pilot_flies_too_near() {
     let manual =
-        vec![fault("d1", 0.0, None, Mishap::Manual), fault("d2", 18.0, Some(30.0), Mishap::Stall)];
+        vec![fault("d1", 0.0, None, Mishap::Manual), fault("d2", 20.25, Some(30.0), Mishap::Stall)];
     let mut fleet = crossing([15.0; 2]);
     fleet[0] = drone("d1", &[(-150.0, 0.0, 15.0), (60.0, 0.0, 15.0)]);
     fleet[1] = drone("d2", &[(0.0, -50.0, 15.0), (0.0, 60.0, 15.0)]);

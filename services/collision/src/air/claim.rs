@@ -3,9 +3,8 @@
 use std::ops::Range;
 
 use headland_fleet::{Member, Mission, Sighting};
-use headland_geometry::distance_m;
 use headland_protocol::air::{Descent, HOVER_MPS};
-use headland_protocol::{Obeys, Proposal, Unit};
+use headland_protocol::{Proposal, Unit};
 use headland_service::Instant;
 
 use super::itinerary::{Itinerary, ways_home};
@@ -18,11 +17,10 @@ const PASSING_HOLDS: [&str; 2] = ["traffic", "no-clearance"];
 pub(super) const BEHIND_M: f64 = 0.5;
 
 /// From a position being taken to a brake being applied because of it.
-const REACTION_S: f64 = 1.0;
+pub(super) const REACTION_S: f64 = 1.0;
 
-/// A drone that is not heard is given this many times what its descent should take, and a while.
-const SLOWEST: f64 = 1.5;
-const SPARE_S: f64 = 10.0;
+/// A drone ignores a `go` that is valid for longer.
+const LONGEST_GO_S: f64 = 60.0;
 
 /// All that is known of one drone. Cells are counted along its itinerary.
 #[derive(Debug, Default)]
@@ -52,11 +50,13 @@ pub(super) struct Claim {
     pub waits_for: Option<usize>,
     /// Until then, another search for room would only find the same.
     pub next_search: Instant,
-    /// When a clearance last let it move.
-    pub moved_at: Option<Instant>,
+    /// When a clearance last let it move, and the `time_ms` of the report that it answered.
+    pub moved: Option<(Instant, Option<i64>)>,
     pub is_waiting: bool,
-    /// Whether its whole route must be kept for it, since nothing is known of where it is.
-    pub is_unknown: bool,
+    /// Whether `granted` is only as far as it may have got. It is not cleared until it has settled.
+    pub is_guessed: bool,
+    /// Whether it may be anywhere, since it has not been heard since this service started.
+    pub is_unheard: bool,
 }
 
 impl Claim {
@@ -71,13 +71,14 @@ impl Claim {
     /// Whether anything that it owns comes within a limit of a wall.
     pub fn nears(&self, wall: &Wall, limit_m: f64) -> bool {
         let cells = self.first..self.reserved.max(self.granted);
-        self.itinerary.as_ref().is_some_and(|it| it.nears(cells, wall, limit_m))
+        self.is_unheard
+            || self.itinerary.as_ref().is_some_and(|it| it.nears(cells, wall, limit_m))
             || self.upright().any(|it| it.is_within(wall, limit_m))
             || self.strays_near(wall, limit_m)
     }
 
     /// What it owns beside its cells.
-    fn upright(&self) -> impl Iterator<Item = &Wall> {
+    pub fn upright(&self) -> impl Iterator<Item = &Wall> {
         self.cleared.iter().flat_map(|it| &it.1).chain(self.take_off.iter().map(|it| &it.0))
     }
 
@@ -103,8 +104,13 @@ impl Claim {
     pub fn has_settled(&self, member: &Member, mission: &Mission) -> bool {
         let lease_s = Member::longest_lease_s(mission.limits());
         member.seen.as_ref().is_some_and(|seen| {
-            let is_spent = |at: Instant| seen.heard.since_s(at) > lease_s + REACTION_S;
-            seen.is_steady && seen.speed_mps() < HOVER_MPS && self.moved_at.is_none_or(is_spent)
+            // A lease runs on the drone's clock, and this report may have been long on its way.
+            let is_spent = |(at, judged_ms): (Instant, Option<i64>)| {
+                let lapsed_s = |judged_ms| (seen.report.time_ms - judged_ms) as f64 / 1e3;
+                let is_valid = |it| (-LONGEST_GO_S..lease_s).contains(&lapsed_s(it));
+                seen.heard.since_s(at) > lease_s + REACTION_S && !judged_ms.is_some_and(is_valid)
+            };
+            seen.is_steady && seen.speed_mps() < HOVER_MPS && self.moved.is_none_or(is_spent)
         })
     }
 
@@ -113,7 +119,8 @@ impl Claim {
         let member = &mission.members[self.member];
         let is_returning = self.is_cleared_for(Descent::Return) && member.has_left_route();
         let has_settled = self.has_settled(member, mission);
-        self.is_unknown &= !seen.is_steady;
+        self.is_unheard &= !seen.is_steady;
+        self.is_guessed &= !has_settled;
         let along_m = seen.track.filter(|_| seen.is_steady).map(|it| it.along_m.min(it.seen_m));
         if let Some((itinerary, along_m)) = self.itinerary.as_ref().zip(along_m) {
             let doubt_m = BEHIND_M + member.excess_error_m().max(0.0);
@@ -169,52 +176,5 @@ impl Claim {
             walls.extend(ways_home(mission, self.member, &[seen.pose.at], [alt_m; 2], slack));
         }
         walls
-    }
-
-    /// Allows for what a silent drone may have done, and frees its airspace once it must be down.
-    pub fn miss(&mut self, now: Instant, mission: &Mission) {
-        let member = &mission.members[self.member];
-        let Some(itinerary) = &self.itinerary else { return };
-        let silent_s = now.since_s(member.seen.as_ref().map_or(mission.since, |seen| seen.heard));
-        let is_unchecked = member.vehicle.obeys != Obeys::Authority
-            && !self.is_unknown
-            && self.granted > self.first
-            && self.cleared.is_empty();
-        let mut flies_on_s = 0.0;
-        if let Some(track) = member.seen.as_ref().and_then(|it| it.track).filter(|_| is_unchecked) {
-            let reach_m = member.top_speed_mps() * (silent_s + mission.limits().horizon_s);
-            self.granted = self.granted.max(itinerary.cell_at(track.along_m + reach_m) + 1);
-            let left_s = |it: &headland_fleet::Course| {
-                it.route.duration_s() - it.route.time_at_s(track.along_m)
-            };
-            flies_on_s = member.course.as_ref().map_or(0.0, left_s);
-        }
-        self.reserved = self.granted;
-        let airframe = member.vehicle.airframe.clone().unwrap_or_default();
-        // Recovery's word counts, since it may hear a drone that we do not, and keep it hovering.
-        let told_s = self.wanted.map_or(0.0, |(_, since)| now.since_s(since).min(silent_s));
-        let down_s = airframe.hover_s + SLOWEST * (self.way_down_s(member, mission) + flies_on_s);
-        if told_s > down_s + SPARE_S || silent_s > SLOWEST * airframe.endurance_s {
-            (self.granted, self.reserved) = (self.first, self.first);
-            (self.cleared, self.astray, self.is_unknown) = (Vec::new(), Vec::new(), false);
-            self.take_off = None;
-        }
-    }
-
-    /// The longest that it takes to come down, from anywhere that it may be.
-    fn way_down_s(&self, member: &Member, mission: &Mission) -> f64 {
-        let airframe = member.vehicle.airframe.clone().unwrap_or_default();
-        let walls =
-            || self.walls(self.first..self.granted).chain(self.upright()).chain(&self.astray);
-        let high_m = walls().map(|wall| wall.high_m).fold(0.0, f64::max);
-        let returns = airframe.failsafe_in(&mission.plan) == Descent::Return
-            || self.is_cleared_for(Descent::Return)
-            || member.has_left_route();
-        let length_m = |way: Vec<_>| way.windows(2).map(|it| distance_m(it[0], it[1])).sum::<f64>();
-        let ways = walls()
-            .filter(|_| returns)
-            .filter_map(|it| mission.way_home(self.member, it.line.start));
-        high_m / airframe.climb_mps
-            + ways.map(length_m).fold(0.0, f64::max) / member.top_speed_mps()
     }
 }

@@ -5,6 +5,7 @@ use headland_geometry::Coord;
 use headland_protocol::Message;
 use headland_protocol::air::{Descent, Outlook, Said, WayDown};
 
+use super::claim::REACTION_S;
 use super::itinerary::ways_home;
 use super::wall::Wall;
 use super::{Airspace, Below, Claim, LOW_M};
@@ -93,7 +94,9 @@ fn walls(
     seen: &Sighting,
     mission: &Mission,
 ) -> Vec<Wall> {
-    let doubt_m = member.excess_error_m().max(0.0) + member.vehicle.braking_m(seen.speed_mps());
+    let doubt_m = member.excess_error_m().max(0.0)
+        + seen.speed_mps() * REACTION_S
+        + member.vehicle.braking_m(seen.speed_mps());
     let (slack, at) = (super::slack(member).widened(doubt_m), seen.pose.at);
     let alt_m = seen.alt_m(member.course.as_ref());
     if descent == Descent::Land {

@@ -41,7 +41,7 @@ impl Airspace {
         let stand = limit.filter(|_| until_m - track.along_m <= least_m);
         claim.is_waiting = stand.is_some();
         if stand.is_none() && !member.has_finished() {
-            claim.moved_at = Some(now);
+            claim.moved = Some((now, Some(seen.report.time_ms)));
         }
         let other = |limit: Limit| Some((limit.cause, limit.other?));
         let yields = stand.and_then(other).filter(|it| it.0 != WaitCause::VeryClose);
@@ -117,12 +117,15 @@ impl Airspace {
         if let Some(other) = self.very_close_to(index) {
             return Some(Limit { cause: WaitCause::VeryClose, other: Some((other, at)) });
         }
-        let lease_s = Member::longest_lease_s(mission.limits());
-        let is_early = self.is_successor && voice.now.since_s(mission.since) < lease_s;
+        let (claim, limit_m) = (&self.claims[drone], mission.limits().separation_m);
         let is_stranded = member.is_on_ground() && member.has_left_route();
-        let is_sure = mission.is_confirmed || self.is_successor;
-        if is_early || is_stranded || !is_sure || !seen.is_steady || seen.is_manual() {
+        if claim.is_guessed || is_stranded || !seen.is_steady || seen.is_manual() {
             return Some(Limit::NO_ORDER);
+        }
+        // Far from its route, a `go` would take it through air that it does not own.
+        let astray = claim.astray.iter().filter(|_| member.has_left_route());
+        if let Some(other) = self.find(drone, astray, |it, wall| it.nears(wall, limit_m)) {
+            return Some(obstacle(self.claims[other].member, at));
         }
         // Once it is off the ground, to climb away is safer than to hover at the height of a head.
         let bystander = member.is_on_ground().then(|| below.bystander(index, at, mission));

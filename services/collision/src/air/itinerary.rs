@@ -48,9 +48,9 @@ impl Itinerary {
                 let (from_m, to_m) = (mark_m(number), mark_m(number + 1));
                 let [from, to] = [from_m, to_m].map(|along_m| route.pose_at(along_m).at);
                 let lands = failsafe == Descent::Land || to_m >= route.length_m();
-                let low_m = if lands { 0.0 } else { alt_m.min(before_m) };
-                let heights_m = [low_m, alt_m.max(before_m)];
-                let mut walls = vec![slack.wall(from, to, heights_m)];
+                let heights_m = [alt_m.min(before_m), alt_m.max(before_m)];
+                let low_m = if lands { 0.0 } else { heights_m[0] };
+                let mut walls = vec![slack.wall(from, to, [low_m, heights_m[1]])];
                 if failsafe == Descent::Return {
                     let slack = slack.widened(distance_m(from, to) / 2.0);
                     walls.extend(ways_home(mission, member, &[from, to], heights_m, slack));

@@ -17,6 +17,7 @@ mod grant;
 mod guard;
 mod itinerary;
 mod rejoin;
+mod silence;
 mod wall;
 
 use std::collections::BTreeSet;
@@ -46,8 +47,6 @@ pub(crate) struct Airspace {
     claims: Vec<Claim>,
     /// The members that are very close, each pair in rising order.
     close: BTreeSet<(usize, usize)>,
-    /// Whether drones may be flying on a predecessor's clearances.
-    is_successor: bool,
     serial: u64,
     /// For the ids of routes.
     random: Random,
@@ -55,6 +54,7 @@ pub(crate) struct Airspace {
 
 impl Airspace {
     pub fn new(mission: &Mission, random: Random) -> Self {
+        // Drones may be flying on a predecessor's clearances.
         let is_successor = mission.status.phase != Phase::Planned;
         let drones = (0..mission.members.len()).filter(|&it| mission.members[it].vehicle.flies());
         let claim = |member: usize| {
@@ -62,17 +62,12 @@ impl Airspace {
                 Claim { member, itinerary: itinerary(mission, member), ..Claim::default() };
             if is_successor {
                 claim.granted = claim.itinerary.as_ref().map_or(0, Itinerary::count);
-                (claim.is_unknown, claim.moved_at) = (true, Some(mission.since));
+                (claim.is_guessed, claim.moved) = (true, Some((mission.since, None)));
+                claim.is_unheard = claim.itinerary.is_some();
             }
             claim
         };
-        Self {
-            claims: drones.map(claim).collect(),
-            close: BTreeSet::new(),
-            is_successor,
-            serial: 0,
-            random,
-        }
+        Self { claims: drones.map(claim).collect(), close: BTreeSet::new(), serial: 0, random }
     }
 
     /// A new route begins where the drone is. What it owned of the old one is kept until it reports.

@@ -64,7 +64,7 @@ impl Body {
         Self {
             state: State::at_rest(at, yaw_rad),
             rotors_n: [if at.z > 0.0 { MASS_KG * GRAVITY_MPS2 / 4.0 } else { 0.0 }; 4],
-            sleekness: (RATED_MPS / top_airspeed_mps).min(1.0),
+            sleekness: RATED_MPS / top_airspeed_mps.max(RATED_MPS),
         }
     }
 

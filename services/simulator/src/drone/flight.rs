@@ -1,5 +1,6 @@
 //! One step of a drone: its faults, its pilot, its controller and its body.
 
+use headland_geometry::distance_m;
 use headland_protocol::air::{self, FAILSAFE};
 use headland_protocol::{Mishap, VehicleState};
 use headland_service::Instant;
@@ -7,6 +8,7 @@ use headland_service::Instant;
 use super::Drone;
 use super::body::{Demand, Vector};
 use super::guide::Intent;
+use super::path::Path;
 use super::wind::blowing;
 use crate::driving::Leave;
 
@@ -15,6 +17,9 @@ const LEASH_M: f64 = 3.0;
 
 /// Told to hover below this, it sets down.
 const LOWEST_HOVER_M: f64 = 0.9;
+
+/// Down again this near to where it left its route, it can take that route up again.
+const REJOIN_M: f64 = 4.5;
 
 /// The most photographs that it keeps to tell of while its link is down.
 const MAX_UNTOLD: usize = 10_000;
@@ -138,6 +143,13 @@ impl Drone {
     fn touch_down(&mut self) {
         let at = self.place();
         (self.is_flying, self.lag_m, self.pilot.log.failsafe) = (false, 0.0, None);
+        if let Some((line, along_m)) = self.line.as_ref().zip(self.pilot.log.left_at_m)
+            && distance_m(line.pose_at(along_m).at, at) < REJOIN_M
+        {
+            self.guide.take_path(Some(Path::new(line, self.guide.grip_mps2())), at);
+            self.guide.place(along_m, at);
+            self.pilot.log.left_at_m = None;
+        }
         self.guide.touch_down(at);
         self.control.rest();
         if self.pilot.is_on_pad(at) && self.battery.left_pct < super::FULL_PCT {

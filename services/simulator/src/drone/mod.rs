@@ -13,6 +13,7 @@ mod instruments;
 mod path;
 mod pilot;
 mod stored;
+pub mod trial;
 mod wind;
 
 use headland_airspace::{Fence, MARGIN_M};
@@ -61,6 +62,8 @@ struct Drone {
     /// Its own clock, less the driver's.
     clock_offset_ms: i64,
     route: Option<Id>,
+    /// That route. The guide has another path while it returns.
+    line: Option<Route>,
     orders: Orders,
     is_commanded: bool,
     pilot: Pilot,
@@ -103,6 +106,7 @@ pub fn build(casting: Casting<'_>) -> Box<dyn Machine> {
         next_look: now,
         clock_offset_ms: random.random_range(0..LONGEST_UPTIME_MS) - now.as_millis(),
         route: None,
+        line: None,
         orders: Orders::new(vehicle.obeys),
         is_commanded: vehicle.is_commanded(),
         pilot: Pilot::new(&airframe, airframe.failsafe_in(plan), speed_mps, pad, homing),
@@ -159,6 +163,7 @@ impl Machine for Drone {
         (self.route, self.has_flown) = (Some(sent.id.clone()), self.is_flying);
         self.pilot.log = Log { left_at_m: None, ..self.pilot.log };
         self.camera = Camera::new(&route, sent.photo_every_m);
+        self.line = Some(route);
     }
 
     fn take_faults(&mut self, now: Instant, faults: Vec<ScriptedFault>) {

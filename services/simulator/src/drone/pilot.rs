@@ -26,7 +26,7 @@ const PAD_M: f64 = 3.0;
 /// What the pilot knows of the present flight.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Log {
-    /// Where it left its route to return. It cannot go back to that route.
+    /// Where it left its route to return. It does not find its way back there.
     pub left_at_m: Option<f64>,
     /// What it has decided by itself. No `go` or `pause` undoes that.
     pub failsafe: Option<Descent>,
@@ -111,6 +111,7 @@ impl Pilot {
             // It has only climbed, so its route is still good.
             (Some(_), None) if guide.along_m < 1.0 && self.is_on_pad(at) => Intent::Land,
             (Some(_), None) if guide.alt_m < LOW_M.min(guide.leg_alt_m() - 1.0) => Intent::Land,
+            (Some(_), None) if guide.is_at_end() && guide.alt_m < guide.leg_alt_m() => Intent::Land,
             (Some(Descent::Return), None) => {
                 if guide.is_at_rest() {
                     self.log.left_at_m = Some(guide.along_m);

@@ -3,7 +3,6 @@
 use std::collections::VecDeque;
 
 use headland_fleet::Sighting;
-use headland_geometry::distance_m;
 use headland_protocol::Severity;
 use headland_protocol::air::{Airframe, BATTERY_CRITICAL, LOW_BATTERY};
 
@@ -123,9 +122,7 @@ impl Gauge {
 /// The time to its pad by the legal way, and down. From the ground, that follows a short flight.
 fn home_s(airframe: &Airframe, seen: &Sighting, case: &Case<'_>) -> f64 {
     let (member, at) = (case.member, seen.pose.at);
-    let way = case.mission.way_home(case.index, at).unwrap_or_default();
-    let way_m: f64 = way.windows(2).map(|ends| distance_m(ends[0], ends[1])).sum();
-    let way_s = way_m / member.vehicle.work_speed_mps;
+    let way_s = case.mission.way_home_m(case.index, at) / member.vehicle.work_speed_mps;
     if !member.is_on_ground() {
         return way_s + seen.alt_m(member.course.as_ref()) / airframe.climb_mps;
     }

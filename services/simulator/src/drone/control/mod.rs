@@ -46,7 +46,7 @@ impl Reference {
         (Vector::new(east, north, 0.0), Vector::new(-north, east, 0.0))
     }
 
-    fn velocity(&self) -> Vector {
+    pub fn velocity(&self) -> Vector {
         self.frame().0 * self.speed_mps + Vector::z() * self.climb_mps
     }
 }
