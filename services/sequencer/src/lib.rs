@@ -1,35 +1,26 @@
-//! Sequences and guards a cable-driven agribot.
+//! Sequences and guards a cable-driven agribot, after Leonori et al.
+//!
+//! It listens to the mission, and to each agribot's boards, feedback and results. It says the goal
+//! or the cancel in force, the vehicle's telemetry and permit, its alarms, and where it has got to.
 
-use headland_protocol::{Filter, ServiceId};
-use headland_service::{Blueprint, Input, Instant, Outbox, Service};
+mod agribot;
+mod boards;
+mod client;
+mod energy;
+mod memory;
+mod safety;
+mod service;
+mod table;
+mod tables;
 
-struct Idle;
-
-impl Service for Idle {
-    fn subscriptions(&self) -> Vec<Filter> {
-        Vec::new()
-    }
-    fn handle(&mut self, _: Instant, _: Input<'_>, _: &mut Outbox) {}
-    fn next_deadline(&self) -> Option<Instant> {
-        None
-    }
-}
+use headland_protocol::ServiceId;
+use headland_service::{Blueprint, Sharing};
+pub use tables::{Tables, TablesError};
 
 /// The service.
-pub fn blueprint(_tables: Tables) -> Blueprint {
-    Blueprint::new(ServiceId::only("sequencer"), |_| Ok(Idle))
-}
-
-/// What a user can change without compiling.
-#[derive(Debug, Clone)]
-pub struct Tables;
-
-impl Tables {
-    /// Their names in the folder of tables.
-    pub const FILES: &[&str] = &[];
-
-    /// Each from `folder` where it is there, and otherwise the one that is built in.
-    pub fn load(_folder: Option<&std::path::Path>) -> Result<Self, std::io::Error> {
-        Ok(Self)
-    }
+pub fn blueprint(tables: Tables) -> Blueprint {
+    Blueprint::new(ServiceId::only("sequencer"), move |boot| {
+        service::Sequencer::new(tables.clone(), boot)
+    })
+    .shared(Sharing::OneActs { inherits: true })
 }

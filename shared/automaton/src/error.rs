@@ -30,7 +30,7 @@ pub(crate) struct Flaw {
 }
 
 /// Says that a word is none of the known ones, and which was probably meant.
-pub(crate) fn unknown(what: &str, word: &str, known: &[&str]) -> String {
+pub fn unknown(what: &str, word: &str, known: &[&str]) -> String {
     let plain = word.to_lowercase();
     let distance = |name: &&&str| strsim::damerau_levenshtein(&plain, name);
     match known.iter().min_by_key(distance).filter(|name| distance(name) <= 2) {

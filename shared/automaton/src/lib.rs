@@ -12,7 +12,7 @@ mod table;
 mod validate;
 mod walk;
 
-pub use error::{TableError, UnknownState};
+pub use error::{TableError, UnknownState, unknown};
 pub use run::{Change, Run, Snapshot};
 pub use signature::{Inputs, Signature, Value};
 pub use table::{Automata, States};
