@@ -41,7 +41,7 @@ fn rows_run_the_long_way_where_the_ropes_reach_and_the_carts_keep_to_the_margin(
 
 #[test]
 fn the_footprint_holds_both_carts_at_every_row() {
-    let rows = [[0.0, 0.0, 60.0, 8.0], [-1.0, 4.0, 61.0, 11.0], [-1.0, 8.0, 62.5, 15.0]];
+    let rows = [[0.0, 0.0, 60.0, 8.0], [-1.0, 4.0, 60.5, 12.0], [-1.0, 8.0, 61.0, 16.0]];
     let planned = plan(&mission(&rows)).unwrap();
     let (vehicle, frame) = (&planned.plan.vehicles[0], Frame::new(ORIGIN));
     let route = planned.routes[&vehicle.id].to_route(&frame).unwrap();

@@ -133,5 +133,5 @@ fn a_user_adds_halts_along_each_row_and_one_that_is_interrupted_is_done_again() 
     }
     plot.completes("halts");
     assert_eq!(plot.states.iter().filter(|(_, state)| state == "sample").count(), 5);
-    assert_eq!(plot.codes(), [""; 0]);
+    assert_eq!(plot.codes(), ["service-disruption"], "only the restart is worth an alarm");
 }

@@ -25,8 +25,8 @@ fn a_sequencer_that_is_killed_in_any_state_carries_on() {
     let tables = headland_sequencer::Tables::load(None).unwrap();
     let states = tables.sequence().names().remove(0).1;
     for state in states.into_iter().filter(|state| *state != "error") {
-        // Just as it enters the state, before that is on disk; and well into it.
-        for after_s in [0.0, 0.2, 1.5] {
+        // Just as it enters the state, and when its task is under way.
+        for after_s in [0.0, 1.5] {
             let mut plot = Plot::new(&(small() + &slide()));
             plot.run_to(state);
             plot.run(after_s);

@@ -77,10 +77,20 @@ fn somebody_beyond_the_sonars_or_beside_a_standing_cart_stops_nothing() {
 }
 
 #[test]
+fn the_heavy_carts_do_not_set_off_towards_somebody_who_is_there_already() {
+    let there = fault(time_of("lift-1"), 30.0, "kind = 'cart-obstacle'; ahead_m = 0.5");
+    let mut plot = Plot::new(&(small() + &there));
+    plot.run_to("start-navigate");
+    assert!(plot.stands_for(15.0) && plot.codes() == [CART_OBSTACLE], "{}", plot.story());
+    plot.completes("waiting");
+}
+
+#[test]
 fn a_lifter_whose_sensors_contradict_its_motor_halts_each_task() {
     let sensor = |keys: &str| format!("kind = 'lifter-sensor'; {keys}");
-    let all = [&TASKS[..], &["align"]].concat();
-    trip_in(&all, &sensor("cart = 'participant'; end = 'up'; reads = true"), LIFTER_FAULT, false);
+    let early = sensor("cart = 'participant'; end = 'up'; reads = true");
+    trip_in(&["lower", "drive-01", "lift-1", "drive-10", "align"], &early, LIFTER_FAULT, false);
+    trip_in(&["navigate"], &sensor("end = 'up'; reads = true"), LIFTER_FAULT, false);
     trip_in(&["lower", "lift-0"], &sensor("end = 'down'; reads = true"), LIFTER_FAULT, false);
     trip_in(&["drive-01", "lower"], &sensor("end = 'down'; reads = false"), LIFTER_FAULT, false);
     let top = sensor("cart = 'participant'; end = 'up'; reads = false");
@@ -121,6 +131,10 @@ fn a_cart_that_slides_is_realigned_unless_it_has_gone_too_far() {
 
     let mut plot = Plot::new(&(small() + &slide().replace("0.9", "1.5")));
     plot.run_to("stop");
-    plot.run(1.0);
-    assert!(plot.stands_for(60.0) && plot.state() == "stop", "{}", plot.story());
+    plot.run(0.3);
+    assert!(
+        plot.stands_for(60.0) && plot.witness.rolled_down_m == 0.0 && plot.state() == "stop",
+        "{}",
+        plot.story()
+    );
 }

@@ -113,7 +113,9 @@ impl Agribot {
         let has_stepped = self.step(now, is_safe, has_quit);
 
         self.is_saved &= self.memory.progress == before;
-        let task = self.task().filter(|_| self.is_saved);
+        // It takes a confirmed rule to stop a task, but a mere finding keeps one from beginning.
+        let may_begin = self.is_saved && !self.hazards.has_findings();
+        let task = self.task().filter(|task| may_begin || self.client.task() == Some(*task));
         self.ask(now, task, releases && is_started, out);
 
         self.keep_account(now);

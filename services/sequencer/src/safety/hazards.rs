@@ -73,6 +73,11 @@ impl Hazards {
         releases
     }
 
+    /// Whether the last pass found anything, confirmed or not.
+    pub fn has_findings(&self) -> bool {
+        self.cases.values().any(|case| case.passes > 0)
+    }
+
     pub fn standing(&self) -> impl Iterator<Item = &Finding> {
         self.cases.values().filter(|case| case.stands).map(|case| &case.finding)
     }

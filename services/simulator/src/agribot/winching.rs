@@ -16,6 +16,8 @@ const ACCELERATION_MPS2: f64 = 0.5;
 /// A winch under speed control integrates, so the law on distance needs only this term.
 const APPROACH_PER_S: f64 = 0.8;
 const CREEP_MPS: f64 = 0.04;
+/// The motor's current limit slows it from the first pull, and stalls it at the second.
+const PULL_LIMIT_N: (f64, f64) = (900.0, 1400.0);
 const NEAR_M: f64 = 0.02;
 /// The laser may be looking at something else, so the encoder must bear it out.
 const AGREEMENT_M: f64 = 1.0;
@@ -77,7 +79,10 @@ impl Winching {
             Phase::Tensioning if senses.iter().any(|it| it.tension_n < TAUT_N) => Phase::Tensioning,
             Phase::Tensioning => Phase::Dragging { speed_mps: 0.0 },
             Phase::Dragging { speed_mps } => {
-                let wanted_mps = (APPROACH_PER_S * remaining_m).max(CREEP_MPS).min(self.top_mps);
+                let (easing_n, stall_n) = PULL_LIMIT_N;
+                let share = ((stall_n - near.tension_n) / (stall_n - easing_n)).clamp(0.0, 1.0);
+                let wanted_mps =
+                    (APPROACH_PER_S * remaining_m).max(CREEP_MPS).min(share * self.top_mps);
                 Phase::Dragging {
                     speed_mps: wanted_mps.min(speed_mps + ACCELERATION_MPS2 * step_s),
                 }
