@@ -19,7 +19,7 @@ const END_OF_ROW_M: f64 = 4.0;
 pub struct Verdict {
     /// The furthest from the true zones of trees that any spray fell.
     pub outside_m: f64,
-    /// The least gap between the machine and a crown or the fence.
+    /// The least gap between the machine and a crown or the fence, up to 2 m.
     pub tree_gap_m: f64,
     /// The least gap between the moving machine and a person or an obstacle.
     pub person_gap_m: f64,
@@ -51,7 +51,7 @@ pub fn judge(scenario: &Scenario, run: &Run) -> Result<Verdict> {
     let trees = Vec::from_iter(orchard.trees().iter().map(|it| (local(it.at), it.crown_m)));
     let posts = Vec::from_iter(orchard.posts().iter().map(|it| (local(it.at), it.radius_m)));
     let mut is_sprayed = vec![false; trees.len()];
-    let (mut outside_m, mut tree_gap_m, mut person_gap_m) = (0.0_f64, f64::MAX, f64::MAX);
+    let (mut outside_m, mut tree_gap_m, mut person_gap_m) = (0.0_f64, 2.0_f64, f64::MAX);
     for pair in run.truth.windows(2) {
         let [(from_s, before), (to_s, after)] = [&pair[0], &pair[1]];
         let [from, to] = [before, after].map(|it| plot.to_plot(it.position, it.heading_deg));

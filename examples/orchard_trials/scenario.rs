@@ -14,6 +14,8 @@ use rand::{RngExt, SeedableRng};
 use super::plot::{CROWN_M, Plot, Zone};
 
 const HEADLAND_M: f64 = 13.0;
+/// Before the rows, and clear of them wherever they truly are.
+const START_M: f64 = 9.0;
 const FAR: [f64; 2] = [-1e3, 1e3];
 
 /// What the tractor is up against, beside its sensors.
@@ -88,8 +90,9 @@ impl Scenario {
         if let Some(route) = route {
             write("route.geojson", truth.line(&route).to_string())?;
             text += "route = 'route.geojson'\nspray = 'throughout'\n";
-        } else if trouble == Trouble::None {
-            let at = truth.to_earth(-HEADLAND_M - 20.0, draft.apart_m / 2.0);
+        } else {
+            let out_m = if trouble == Trouble::None { HEADLAND_M + 20.0 } else { START_M };
+            let at = truth.to_earth(-out_m, draft.apart_m / 2.0);
             writeln!(text, "start = {{ lat = {}, lon = {} }}", at.lat, at.lon)?;
         }
         let season = ["spring", "summer", "autumn", "winter"][draft.random.random_range(0..4)];
@@ -195,10 +198,11 @@ impl Draft {
         let at = |along_m: f64, left_m: f64| {
             Visitor::person(frame.to_lat_lon(route.pose_at(along_m).offset(0.0, left_m)))
         };
-        let turn_m = self.length_m + between(9.0, 14.0);
+        let turn_m = START_M + self.length_m + between(6.0, 11.0);
         Ok(match trouble {
             Trouble::People => {
-                let (along_m, across) = (between(10.0, self.length_m - 3.0), route.pose_at(turn_m));
+                let (along_m, across) =
+                    (START_M + between(7.0, self.length_m - 6.0), route.pose_at(turn_m));
                 let at_s = route.time_at_s(along_m - between(4.0, 8.0));
                 let stays_s = between(10.0, 20.0);
                 let walk = Pose { yaw_rad: across.yaw_rad - PI / 2.0, ..across };

@@ -3,22 +3,17 @@
 //! The laser is on the nose and looks ahead, and the sprayer is at the tail. So what was seen is
 //! kept until the sprayer has passed it, and the sprayer goes by that, not by the newest scan.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
-use headland_geometry::{Coord, distance_m};
+use headland_geometry::{Coord, Pose, distance_m};
 use headland_planner::orchard::Side;
 
-use crate::echoes::{ahead, cell, relative};
+use crate::echoes::{ahead, relative};
+use crate::grid::Grid;
 use crate::lookout::Scene;
 
-/// One echo is kept in each square of this side.
-const CELL_M: f64 = 0.15;
-
-/// Further echoes may be the ground, when the nose dips.
-const SURE_M: f64 = 5.5;
-
-/// How far beyond the machine's reach echoes are kept.
-const KEPT_M: f64 = 8.0;
+/// How far beyond the machine's reach beliefs are kept.
+const KEPT_M: f64 = 4.0;
 
 /// A crown is taken to reach this far past its last echo.
 const FRINGE_M: f64 = 0.15;
@@ -40,41 +35,29 @@ const USUAL_REACH_M: f64 = 3.0;
 
 const STEP_M: f64 = 0.1;
 
-/// What the laser has passed.
+/// The places at which the laser was believed to be among trees.
 #[derive(Debug, Default)]
 pub struct Canopy {
-    echoes: BTreeMap<[i32; 2], Coord>,
-    /// The places at which the laser was believed to be among trees.
     among_trees: VecDeque<Coord>,
 }
 
 impl Canopy {
-    pub fn see(&mut self, scene: &Scene, solid: &[Coord], is_among_trees: bool) {
-        let laser = scene.laser().at;
-        let kept_m = scene.vehicle.footprint().reach_m() + KEPT_M;
-        let is_kept = |at: &Coord| distance_m(*at, scene.pose.at) < kept_m;
-        self.echoes.retain(|_, at| is_kept(at));
-        self.among_trees.retain(is_kept);
-        let sure = solid.iter().filter(|at| distance_m(**at, laser) < SURE_M);
-        self.echoes.extend(sure.map(|&at| (cell(at, CELL_M), at)));
+    pub fn see(&mut self, scene: &Scene, is_among_trees: bool) {
+        let (laser, kept_m) = (scene.laser().at, scene.vehicle.footprint().reach_m() + KEPT_M);
+        self.among_trees.retain(|at| distance_m(*at, scene.pose.at) < kept_m);
         let is_new = self.among_trees.iter().all(|at| distance_m(*at, laser) > STEP_M);
         self.among_trees.extend((is_among_trees && is_new).then_some(laser));
     }
 
-    /// Every echo that is kept.
-    pub fn echoes(&self) -> impl Iterator<Item = Coord> + '_ {
-        self.echoes.values().copied()
-    }
-
     /// How far the tractor can go, up to a distance, before its route has a section open that the
     /// map, the belief or the echoes speak against.
-    pub fn sprayable_m(&self, scene: &Scene, within_m: f64) -> Option<f64> {
+    pub fn sprayable_m(&self, scene: &Scene, grid: &Grid, within_m: f64) -> Option<f64> {
         let Scene { route, along_m, .. } = *scene;
         if !route.legs_within(along_m..=along_m + within_m).iter().any(|leg| leg.is_working()) {
             return None;
         }
         let behind_m = scene.vehicle.footprint().implement_behind_m();
-        let rows = Side::BOTH.map(|side| self.crowns_m(scene, side, behind_m));
+        let rows = Side::BOTH.map(|side| crowns_m(scene, grid, side, behind_m));
         let mut either = rows.concat();
         either.sort_by(f64::total_cmp);
         let sprayer = |on_m: f64| ahead(route.pose_at(along_m + on_m), -behind_m);
@@ -95,21 +78,21 @@ impl Canopy {
         let mut steps_m = (0..=(within_m / STEP_M) as u32).map(|step| f64::from(step) * STEP_M);
         steps_m.find(|&on_m| !is_right(on_m))
     }
+}
 
-    /// How far ahead of the sprayer each echo of the row on one side is, in rising order.
-    fn crowns_m(&self, scene: &Scene, side: Side, behind_m: f64) -> Vec<f64> {
-        // The route's direction is steadier than the nose's.
-        let yaw_rad = scene.route.pose_at(scene.along_m).yaw_rad;
-        let sprayer = ahead(headland_geometry::Pose { yaw_rad, ..scene.pose }, -behind_m);
-        let row_m = scene.chart.row_beside_m(sprayer, side);
-        let reach_m = row_m.map_or(USUAL_REACH_M, |row_m| row_m + scene.chart.canopy_m() / 2.0);
-        let band_m = scene.vehicle.width_m / 2.0..reach_m;
-        let seen = self.echoes().map(relative(sprayer));
-        let mut row =
-            Vec::from_iter(seen.filter(|at| band_m.contains(&(side.sign() * at.y))).map(|at| at.x));
-        row.sort_by(f64::total_cmp);
-        row
-    }
+/// How far ahead of the sprayer each echo of the row on one side is, in rising order.
+fn crowns_m(scene: &Scene, grid: &Grid, side: Side, behind_m: f64) -> Vec<f64> {
+    // The route's direction is steadier than the nose's.
+    let yaw_rad = scene.route.pose_at(scene.along_m).yaw_rad;
+    let sprayer = ahead(Pose { yaw_rad, ..scene.pose }, -behind_m);
+    let row_m = scene.chart.row_beside_m(sprayer, side);
+    let reach_m = row_m.map_or(USUAL_REACH_M, |row_m| row_m + scene.chart.canopy_m() / 2.0);
+    let band_m = scene.vehicle.width_m / 2.0..reach_m;
+    let seen = grid.echoes().map(relative(sprayer));
+    let mut row =
+        Vec::from_iter(seen.filter(|at| band_m.contains(&(side.sign() * at.y))).map(|at| at.x));
+    row.sort_by(f64::total_cmp);
+    row
 }
 
 /// Whether a place is at one of some crowns, or in a short enough gap between two.

@@ -61,6 +61,7 @@ impl Echoes {
                 echoes.solid.push(at);
             } else {
                 echoes.lone.push(at);
+                free[beam].1 = range_m;
             }
         }
         free.sort_by(|a, b| a.0.total_cmp(&b.0));

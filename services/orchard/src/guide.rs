@@ -68,7 +68,7 @@ impl Guide {
         Some(Self {
             kit: *vehicle.sensors.as_deref()?,
             localiser: Localiser::new(vehicle, frame, Arc::clone(rows), &tables.sensors),
-            lookout: Lookout::new(tables),
+            lookout: Lookout::new(vehicle, tables),
             random,
             scan: None,
             scanned_ms: None,

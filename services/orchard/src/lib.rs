@@ -14,6 +14,7 @@ mod canopy;
 mod concern;
 mod detour;
 mod echoes;
+mod grid;
 mod guide;
 mod lookout;
 mod rules;

@@ -10,6 +10,7 @@ use headland_protocol::{Limits, Vehicle};
 
 use crate::canopy::Canopy;
 use crate::echoes::{Echoes, ahead, relative};
+use crate::grid::Grid;
 use crate::rules::{Conduct, Obstacle, Ruling};
 use crate::semantic::{Eyes, Model, Motion, Observer, indicators, likeliest, mapped};
 use crate::sweep::{Blockage, blockage};
@@ -20,9 +21,6 @@ const SAME_ECHO_M: f64 = 0.08;
 
 /// It drives no nearer than this to the edge of what it has seen.
 const UNSEEN_M: f64 = 1.5;
-
-/// A pose that moves this much more than the tractor can has been corrected, not driven.
-const JUMP_M: f64 = 0.3;
 
 /// The time between scans that is planned for, unless they come more slowly.
 const PERIOD_S: f64 = 0.25;
@@ -63,6 +61,7 @@ pub struct Lookout {
     model: Arc<Model>,
     observer: Observer,
     conduct: Conduct,
+    grid: Grid,
     canopy: Canopy,
     believed: SemanticState,
     last: Option<(i64, Pose)>,
@@ -74,11 +73,12 @@ pub struct Lookout {
 }
 
 impl Lookout {
-    pub fn new(tables: &Tables) -> Self {
+    pub fn new(vehicle: &Vehicle, tables: &Tables) -> Self {
         Self {
             model: Arc::clone(&tables.model),
             observer: Observer::default(),
             conduct: tables.rules.start(),
+            grid: Grid::new(vehicle),
             canopy: Canopy::default(),
             believed: SemanticState::OpenField,
             last: None,
@@ -111,11 +111,13 @@ impl Lookout {
     ) -> Outlook {
         let now = (scene.time_ms, scene.pose);
         let before = self.last.replace(now).unwrap_or(now);
-        let (since_s, moved_m) = self.follow(scene, before);
+        let since_s = (scene.time_ms.abs_diff(before.0) as f64 / 1e3).min(1.0);
+        let moved_m = distance_m(before.1.at, scene.pose.at);
+        self.grid.add(scene.time_ms, scene.laser(), &echoes.solid);
         let cloud = cloud.filter(|_| self.model.has_stereo());
         let eyes = if cloud.is_some() { Eyes::Stereo } else { Eyes::Laser };
         let (indicators, motion) =
-            (indicators(echoes, cloud, scene.kit), Motion::between(before, now));
+            (indicators(echoes, &self.grid, cloud, scene.kit), Motion::between(before, now));
         let probabilities = self.observer.observe(&self.model, motion, &indicators, eyes);
         let (believed, mapped) = (likeliest(&probabilities), mapped(scene.chart, scene.laser()));
         self.believed = believed;
@@ -157,7 +159,7 @@ impl Lookout {
     /// A way round what is in the way, once the tractor has drawn up before it.
     pub fn detour(&self, scene: &Scene) -> Option<Route> {
         let from_laser = relative(scene.laser());
-        let passed = self.canopy.echoes().filter(|at| from_laser(*at).x < 0.0);
+        let passed = self.grid.echoes().filter(|at| from_laser(*at).x < 0.0);
         let echoes = Vec::from_iter(passed.chain(self.things.iter().copied()));
         detour::around(scene, self.blockage.as_ref()?, &echoes)
     }
@@ -167,26 +169,11 @@ impl Lookout {
         self.blockage.is_some_and(|it| it.limit_m(self.ruling().standoff_m) < scene.along_m + 0.5)
     }
 
-    /// The time and the distance since the last scan. After a jump of the pose, what was seen is no
-    /// longer where it was put.
-    fn follow(&mut self, scene: &Scene, (before_ms, before): (i64, Pose)) -> (f64, f64) {
-        let since_s = (scene.time_ms.abs_diff(before_ms) as f64 / 1e3).min(1.0);
-        let moved = relative(before)(scene.pose.at);
-        let most_m = scene.vehicle.top_speed_mps() * since_s + JUMP_M;
-        if !(-JUMP_M..most_m).contains(&moved.x) {
-            self.canopy = Canopy::default();
-        }
-        (since_s, moved.x.max(0.0))
-    }
-
     fn place(&mut self, scene: &Scene, echoes: &Echoes) {
-        let (laser, forward) = (scene.laser().at, scene.pose.forward());
-        let left = Coord { x: -forward.y, y: forward.x };
-        let place = |all: &[Coord]| {
-            Vec::from_iter(all.iter().map(|it| laser + forward * it.x + left * it.y))
-        };
+        let laser = scene.laser();
+        let place = |all: &[Coord]| Vec::from_iter(all.iter().map(|it| laser.offset(it.x, it.y)));
         let (solid, lone) = (place(&echoes.solid), place(&echoes.lone));
-        self.canopy.see(scene, &solid, self.believed.has_trees());
+        self.canopy.see(scene, self.believed.has_trees());
         let was_there =
             |at: &&Coord| self.lone.iter().any(|it| distance_m(*it, **at) < SAME_ECHO_M);
         self.things = solid.into_iter().chain(lone.iter().filter(was_there).copied()).collect();
@@ -201,7 +188,7 @@ impl Lookout {
         let closing_m = speed_mps * scene.limits.nozzle_delay_s;
         let notice_m = speed_mps * period_s + closing_m.max(scene.vehicle.braking_m(speed_mps));
         let leased_m = scene.vehicle.top_speed_mps() * scene.limits.lease_s.min(3.0);
-        match self.canopy.sprayable_m(scene, notice_m + leased_m) {
+        match self.canopy.sprayable_m(scene, &self.grid, notice_m + leased_m) {
             Some(on_m) => (on_m > notice_m).then_some(on_m),
             None => Some(notice_m + leased_m),
         }

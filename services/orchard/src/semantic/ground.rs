@@ -4,7 +4,6 @@ use headland_geometry::Coord;
 use headland_protocol::sensing::{Cloud, Kit};
 use nalgebra::Vector3;
 
-use super::indicators::draw;
 use crate::echoes::{RANGE_M, cell};
 
 /// How many planes are tried.
@@ -67,4 +66,11 @@ impl Scenery {
         cells.dedup();
         Self { ground_m2: cells.len() as f64 * CELL_M * CELL_M, raised }
     }
+}
+
+/// Picks a place in a list, evenly over many draws and the same in every run.
+fn draw(number: usize, stream: usize, count: usize) -> usize {
+    // Steps that share no rational relation cover the cube of three draws without clumps.
+    const STEPS: [f64; 3] = [0.819_172_513_4, 0.671_043_606_7, 0.549_700_477_9];
+    (((number + 1) as f64 * STEPS[stream]).fract() * count as f64) as usize
 }

@@ -11,6 +11,7 @@ mod observer;
 mod quantiser;
 mod tour;
 mod training;
+mod views;
 
 use headland_geometry::{Pose, distance_m, wrap_rad};
 use headland_planner::orchard::Chart;

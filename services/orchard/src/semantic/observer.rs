@@ -2,23 +2,17 @@
 
 use headland_protocol::orchard::{Indicators, SemanticState};
 
-use super::{Eyes, Model, Motion, PerState, STATES};
+use super::model::WEIGHTS;
+use super::{Eyes, Model, Motion, PerState};
 
-/// The indicators, and one scan and the next, say much the same. Their likelihood is raised to this
-/// power so that it is not counted several times over.
-const WEIGHT: f64 = 0.5;
-
-/// The chance, in one scan, that the orchard comes to look like another tour's.
-const CHANGE_OF_LOOK: f64 = 0.01;
-
-/// After so many scans, more of the same view from a standing tractor are no news.
-const SETTLED: u32 = 8;
+/// The grid needs so many scans to fill. Until then, each is judged afresh.
+const SETTLED: u32 = 4;
 
 /// The probability of each state, given every scan so far.
 #[derive(Debug, Clone, Default)]
 pub struct Observer {
-    /// For each of the model's tours; together they sum to 1.
-    belief: Vec<PerState>,
+    /// For each of the model's views.
+    belief: Vec<f64>,
     scans: u32,
 }
 
@@ -31,31 +25,23 @@ impl Observer {
         indicators: &Indicators,
         eyes: Eyes,
     ) -> PerState {
-        self.belief.resize(model.tours.len(), model.prior);
-        if motion == Motion::Standing && self.scans >= SETTLED {
-            return self.by_state();
-        }
+        let (views, is_new) = (&model.views, self.scans < SETTLED);
         self.scans = self.scans.saturating_add(1);
-        let (overall, tours) = (self.by_state(), self.belief.len() as f64);
-        let transitions = model.transitions.get(motion as usize);
-        for (belief, likelihood) in self.belief.iter_mut().zip(model.likelihoods(indicators, eyes))
-        {
-            let before: PerState = std::array::from_fn(|state| {
-                (1.0 - CHANGE_OF_LOOK) * belief[state] + CHANGE_OF_LOOK * overall[state] / tours
-            });
-            *belief = std::array::from_fn(|to| {
-                let flow =
-                    |by: &[PerState; STATES]| (0..STATES).map(|it| before[it] * by[it][to]).sum();
-                transitions.map_or(before[to], flow) * likelihood[to].powf(WEIGHT)
-            });
+        // More of the same from a tractor that stands is no news.
+        if is_new || motion != Motion::Standing {
+            let predicted = |to: usize| match is_new {
+                true => views[to].start,
+                false => {
+                    let sources = views.iter().zip(&self.belief);
+                    sources.map(|(from, belief)| belief * from.next[motion as usize][to]).sum()
+                }
+            };
+            let likelihoods = model.likelihoods(indicators, eyes, WEIGHTS).enumerate();
+            let corrected = Vec::from_iter(likelihoods.map(|(to, it)| predicted(to) * it));
+            let whole: f64 = corrected.iter().sum();
+            self.belief = corrected.into_iter().map(|share| share / whole).collect();
         }
-        let whole: f64 = self.belief.as_flattened().iter().sum();
-        self.belief.as_flattened_mut().iter_mut().for_each(|share| *share /= whole);
-        self.by_state()
-    }
-
-    fn by_state(&self) -> PerState {
-        std::array::from_fn(|state| self.belief.iter().map(|it| it[state]).sum::<f64>().min(1.0))
+        model.by_state(self.belief.iter().copied()).map(|share| share.min(1.0))
     }
 }
 

@@ -1,12 +1,10 @@
-//! Levels for one indicator, from a kernel density estimate of it in each state.
-
-use super::{PerState, STATES};
+//! Levels for one indicator, from a kernel density estimate of it in each view.
 
 /// The densities are worked out in so many equal cells, which are then merged into levels.
 const CELLS: usize = 160;
 
 /// Few enough that a short tour has samples of each.
-const LEVELS: usize = 14;
+const LEVELS: usize = 20;
 
 /// An indicator's range, in cells.
 #[derive(Debug, Clone, Copy)]
@@ -54,12 +52,12 @@ fn bandwidth(sorted: &[f64]) -> f64 {
 }
 
 /// The cells at which a new level begins. Neighbours are merged, always those whose merging loses
-/// the least information about the state, so the cuts come to lie where the densities cross.
-pub(super) fn cuts(densities: &[Vec<f64>; STATES]) -> Vec<usize> {
-    let cell = |cell: usize| (cell, std::array::from_fn(|state| densities[state][cell]));
-    let mut levels: Vec<(usize, PerState)> = (0..CELLS).map(cell).collect();
-    let merged = |a: &PerState, b: &PerState| std::array::from_fn(|state| a[state] + b[state]);
-    let loss = |pair: &[(usize, PerState)]| {
+/// the least information about the view, so the cuts come to lie where the densities cross.
+pub(super) fn cuts(densities: &[Vec<f64>]) -> Vec<usize> {
+    let cell = |cell: usize| (cell, densities.iter().map(|density| density[cell]).collect());
+    let mut levels: Vec<(usize, Vec<f64>)> = (0..CELLS).map(cell).collect();
+    let merged = |a: &[f64], b: &[f64]| Vec::from_iter(a.iter().zip(b).map(|(a, b)| a + b));
+    let loss = |pair: &[(usize, Vec<f64>)]| {
         doubt(&merged(&pair[0].1, &pair[1].1)) - doubt(&pair[0].1) - doubt(&pair[1].1)
     };
     while levels.len() > LEVELS {
@@ -71,10 +69,10 @@ pub(super) fn cuts(densities: &[Vec<f64>; STATES]) -> Vec<usize> {
     levels[1..].iter().map(|(cell, _)| *cell).collect()
 }
 
-/// The entropy of the state within a level, times the level's weight.
-fn doubt(masses: &PerState) -> f64 {
+/// The entropy of the view within a level, times the level's weight.
+fn doubt(masses: &[f64]) -> f64 {
     let whole: f64 = masses.iter().sum();
-    masses.iter().filter(|mass| **mass > 0.0).map(|mass| mass * (whole / mass).ln()).sum()
+    masses.iter().filter(|mass| **mass > 1e-12).map(|mass| mass * (whole / mass).ln()).sum()
 }
 
 /// A density's share in each level.

@@ -10,6 +10,7 @@ use headland_protocol::{Message, Plan, VehicleId};
 
 use super::{CLOUD_MS, Motion, STEP_MS, indicators, mapped};
 use crate::echoes::{Echoes, ahead};
+use crate::grid::Grid;
 
 /// A scan is placed between two reports that are no further apart than this.
 const REPORTS_MS: i64 = 1100;
@@ -43,6 +44,7 @@ pub struct Tour {
 
 struct Drive {
     kit: Kit,
+    grid: Grid,
     waiting: VecDeque<(i64, Echoes)>,
     scanned_ms: Option<i64>,
     cloud: Option<Cloud>,
@@ -58,7 +60,16 @@ impl Tour {
         let drives = plan.vehicles.iter().filter_map(|vehicle| {
             let kit = *vehicle.sensors.as_deref()?;
             let (waiting, scanned_ms, cloud, reported, sampled, samples) = Default::default();
-            let drive = Drive { kit, waiting, scanned_ms, cloud, reported, sampled, samples };
+            let drive = Drive {
+                kit,
+                grid: Grid::new(vehicle),
+                waiting,
+                scanned_ms,
+                cloud,
+                reported,
+                sampled,
+                samples,
+            };
             Some((vehicle.id.clone(), drive))
         });
         let chart = Chart::new(zones, &[], &frame);
@@ -109,11 +120,13 @@ impl Drive {
             let before = before.filter(|it| it.0.abs_diff(time_ms) <= REPORTS_MS as u64);
             let cloud = self.cloud.as_ref();
             let cloud = cloud.filter(|it| it.time_ms.abs_diff(time_ms) <= CLOUD_MS);
+            let laser = ahead(now.1, self.kit.laser_ahead_m);
+            self.grid.add(time_ms, laser, &echoes.solid);
             self.samples.push(Sample {
-                state: mapped(chart, ahead(now.1, self.kit.laser_ahead_m)),
+                state: mapped(chart, laser),
                 motion: before.map(|before| Motion::between(before, now)),
-                laser: indicators(&echoes, None, &self.kit),
-                stereo: cloud.map(|cloud| indicators(&echoes, Some(cloud), &self.kit)),
+                laser: indicators(&echoes, &self.grid, None, &self.kit),
+                stereo: cloud.map(|cloud| indicators(&echoes, &self.grid, Some(cloud), &self.kit)),
             });
         }
     }

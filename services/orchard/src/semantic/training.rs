@@ -2,74 +2,92 @@
 
 use headland_protocol::orchard::{Indicators, SemanticState};
 
-use super::model::{MOST_TOURS, Output};
+use super::model::{Output, View};
 use super::quantiser::{Scale, by_level, cuts};
-use super::{Eyes, Model, Motion, Observer, PerState, STATES, Sample, likeliest};
+use super::{Eyes, Model, Motion, Observer, Sample, likeliest, views};
 
 /// The fewest scans of each state to learn from.
 const LEAST_SCANS: usize = 20;
 
-/// What all tours say of a state weighs as much, in each tour's own table, as so many of its scans.
-const POOLED_SCANS: f64 = 60.0;
-
-/// The share of scans that are taken to be anything at all: a person in the way, a dip in the track.
+/// The share of scans that are taken to be anything at all: a person in the way, a dip in the road.
 const ODD: f64 = 0.02;
 
-/// A change of state that no tour made is taken to have come so many times.
-const UNSEEN_CHANGE: f64 = 0.2;
+/// A change of view that no tour made is taken to have come so many times: within a state, and
+/// from one state to another.
+const UNSEEN_WITHIN: f64 = 0.05;
+const UNSEEN_BETWEEN: f64 = 0.002;
 
-/// Why no model can be learned.
+/// The tours had too few scans of some state.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-pub enum TrainingError {
-    /// A model holds only so many.
-    #[error("{0} tours are more than the limit of {MOST_TOURS}")]
-    TooMany(usize),
-    /// Some state was hardly seen.
-    #[error(
-        "the tours have {1} scans of {state} taken on the move, and {LEAST_SCANS} are needed; \
-         drive through every kind of zone, and check that the map has them all", state = .0.name()
-    )]
-    TooFew(SemanticState, usize),
+#[error(
+    "the tours have {scans} scans of {} taken on the move, and {LEAST_SCANS} are needed; drive \
+     through every kind of zone, and check that the map has them all", state.name()
+)]
+pub struct TrainingError {
+    state: SemanticState,
+    scans: usize,
 }
-
-type Labelled = Vec<(SemanticState, Indicators)>;
 
 /// Learns from some tours, each with its name.
 pub fn train(tours: &[(String, Vec<Sample>)]) -> Result<Model, TrainingError> {
-    if tours.len() > MOST_TOURS {
-        return Err(TrainingError::TooMany(tours.len()));
-    }
-    let labelled = |pick: fn(&Sample) -> Option<Indicators>| {
-        let moving = |it: &&Sample| it.motion != Some(Motion::Standing);
-        let of_tour = |samples: &Vec<Sample>| -> Labelled {
-            samples.iter().filter(moving).filter_map(|it| Some((it.state, pick(it)?))).collect()
-        };
-        Vec::from_iter(tours.iter().map(|(_, samples)| of_tour(samples)))
-    };
-    let laser = labelled(|sample| Some(sample.laser));
-    let mut changes = [[[UNSEEN_CHANGE; STATES]; STATES]; 2];
-    for pair in tours.iter().flat_map(|(_, samples)| samples.windows(2)) {
-        if let Some(counts) = pair[1].motion.and_then(|motion| changes.get_mut(motion as usize)) {
-            counts[pair[0].state as usize][pair[1].state as usize] += 1.0;
+    let all = tours.iter().flat_map(|(_, samples)| samples);
+    let samples = Vec::from_iter(all.filter(|it| it.motion != Some(Motion::Standing)));
+    let (mut states, mut view_of) = (Vec::new(), vec![0; samples.len()]);
+    for state in SemanticState::ALL {
+        let own = Vec::from_iter((0..samples.len()).filter(|&it| samples[it].state == state));
+        if own.len() < LEAST_SCANS {
+            return Err(TrainingError { state, scans: own.len() });
         }
+        let split = views::split(&Vec::from_iter(own.iter().map(|&it| samples[it].laser.values())));
+        own.iter().zip(&split).for_each(|(&it, view)| view_of[it] = states.len() + view);
+        states.extend(vec![state; split.iter().max().map_or(0, |last| last + 1)]);
     }
-    // A state that was never turned in must still tend to last, as it does on the straight.
-    (0..STATES).for_each(|state| changes[1][state][state] += LEAST_SCANS as f64);
+    let viewed = |pick: fn(&Sample) -> Option<Indicators>| {
+        let mut by_view = vec![Vec::new(); states.len()];
+        samples.iter().zip(&view_of).for_each(|(it, &view)| by_view[view].extend(pick(it)));
+        by_view
+    };
+    let outputs = |by_view: Vec<_>| std::array::from_fn(|indicator| output(&by_view, indicator));
+    let stereo = Some(viewed(|it| it.stereo)).filter(|all| all.iter().all(|it| !it.is_empty()));
     Ok(Model {
         tours: tours.iter().map(|(name, _)| name.clone()).collect(),
-        laser: outputs(&laser)?,
-        stereo: outputs(&labelled(|sample| sample.stereo)).ok(),
-        prior: shares(SemanticState::ALL.map(|state| count(&laser, state) as f64)),
-        transitions: changes.map(|counts| counts.map(shares)),
+        views: automaton(&states, &samples, &view_of),
+        laser: outputs(viewed(|it| Some(it.laser))),
+        stereo: stereo.map(outputs),
     })
 }
 
-fn count(tours: &[Labelled], state: SemanticState) -> usize {
-    tours.iter().flatten().filter(|it| it.0 == state).count()
-}
-
-fn shares(counts: PerState) -> PerState {
-    counts.map(|count| rounded(count / counts.iter().sum::<f64>()))
+/// Counts how one view follows another.
+fn automaton(states: &[SemanticState], samples: &[&Sample], view_of: &[usize]) -> Vec<View> {
+    let unseen = |from, to: &SemanticState| if from == to { UNSEEN_WITHIN } else { UNSEEN_BETWEEN };
+    let row = |from| [(); 2].map(|()| Vec::from_iter(states.iter().map(|to| unseen(from, to))));
+    let mut changes = Vec::from_iter(states.iter().map(row));
+    let (mut scans, mut starts) = (vec![0.0; states.len()], vec![0.0; states.len()]);
+    for (place, (sample, &to)) in samples.iter().zip(view_of).enumerate() {
+        scans[to] += 1.0;
+        match sample.motion.zip(place.checked_sub(1).map(|before| view_of[before])) {
+            None => starts[to] += 1.0,
+            Some((motion, from)) => {
+                changes[from][motion as usize][to] += 1.0;
+                // The road that a tour came by leads home too.
+                if states[from] == SemanticState::OpenField && states[to] != states[from] {
+                    changes[to][motion as usize][from] += 0.5;
+                }
+            }
+        }
+    }
+    let share = |counts: &[f64], view: usize| counts[view] / counts.iter().sum::<f64>();
+    let view = |(view, counts): (usize, [Vec<f64>; 2])| {
+        let whole: f64 = counts.iter().flatten().sum();
+        View {
+            state: states[view],
+            share: rounded(share(&scans, view)),
+            // A tractor starts where the tours did, or anywhere after a restart of the service.
+            start: rounded((share(&starts, view) + share(&scans, view)) / 2.0),
+            next: counts.map(|row| row.into_iter().map(|count| rounded(count / whole)).collect()),
+        }
+    };
+    changes.into_iter().enumerate().map(view).collect()
 }
 
 /// To four figures, which keeps the file small.
@@ -77,37 +95,16 @@ fn rounded(value: f64) -> f64 {
     format!("{value:.3e}").parse().unwrap_or(value)
 }
 
-fn outputs(tours: &[Labelled]) -> Result<[Output; 5], TrainingError> {
-    let counts = SemanticState::ALL.map(|state| (state, count(tours, state)));
-    match counts.into_iter().find(|(_, count)| *count < LEAST_SCANS) {
-        Some((state, count)) => Err(TrainingError::TooFew(state, count)),
-        None => Ok(std::array::from_fn(|indicator| output(tours, indicator))),
-    }
-}
-
-fn output(tours: &[Labelled], indicator: usize) -> Output {
-    let scale = Scale::spanning(tours.iter().flatten().map(|it| it.1.values()[indicator]));
-    let densities = |tours: &[Labelled]| {
-        SemanticState::ALL.map(|state| {
-            let samples = tours.iter().flatten().filter(|it| it.0 == state);
-            scale.density(samples.map(|it| it.1.values()[indicator]))
-        })
-    };
-    let pooled = densities(tours);
-    let cuts = cuts(&pooled);
-    let (pooled, levels) = (pooled.map(|density| by_level(&density, &cuts)), cuts.len() + 1);
-    let of_tour = |tour: &[Labelled]| {
-        let own = densities(tour).map(|density| by_level(&density, &cuts));
-        let scans = SemanticState::ALL.map(|state| count(tour, state) as f64);
-        let share = |level: usize, state: usize| {
-            let weighed = scans[state] * own[state][level] + POOLED_SCANS * pooled[state][level];
-            rounded((1.0 - ODD) * weighed / (scans[state] + POOLED_SCANS) + ODD / levels as f64)
-        };
-        (0..levels).map(|level| std::array::from_fn(|state| share(level, state))).collect()
-    };
+fn output(by_view: &[Vec<Indicators>], indicator: usize) -> Output {
+    let value = |it: &Indicators| it.values()[indicator];
+    let scale = Scale::spanning(by_view.iter().flatten().map(value));
+    let densities = Vec::from_iter(by_view.iter().map(|it| scale.density(it.iter().map(value))));
+    let cuts = cuts(&densities);
+    let hedged = |share: f64| rounded((1.0 - ODD) * share + ODD / (cuts.len() + 1) as f64);
+    let levels = |density: &Vec<f64>| by_level(density, &cuts).into_iter().map(hedged).collect();
     Output {
+        levels: densities.iter().map(levels).collect(),
         cuts: cuts.iter().map(|&cell| rounded(scale.value(cell))).collect(),
-        levels: tours.chunks(1).map(of_tour).collect(),
     }
 }
 
