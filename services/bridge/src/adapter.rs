@@ -11,8 +11,9 @@ pub const TICK_MS: u64 = 50;
 /// One protocol on one link, speaking for the vehicles there. It does no I/O.
 ///
 /// It is built with the options of each vehicle, in the mission's order, and knows a vehicle by its
-/// *seat*: its index in that list. It is built afresh when its vehicles or their routes change and
-/// when a bridge restarts or takes the link over, so it must expect to find them under way.
+/// *seat*: its index in that list. It is built afresh when its vehicles change (or, but for
+/// MAVLink, their routes) and when a bridge restarts or takes the link over, so it must expect to
+/// find them under way.
 pub trait Adapter: Send {
     /// Takes one event. All that it knows of the mission, and all that it says, goes through `cx`.
     fn handle(&mut self, now: Instant, event: Event<'_>, cx: &mut Context<'_>);

@@ -1,6 +1,8 @@
 //! What an adapter knows and can do.
 
 use headland_fleet::{AlarmBook, Level, Member, Mission};
+use headland_geometry::Coord;
+use headland_protocol::air::{self, Photo};
 use headland_protocol::{Alarm, Fault, Message, Name, Severity, Telemetry, VehicleId};
 use headland_service::{Instant, Outbox};
 
@@ -39,6 +41,19 @@ impl<'a> Context<'a> {
         &self.mission.members[self.seats[seat].member]
     }
 
+    /// Where a drone returns to.
+    pub fn pad(&self, seat: usize) -> Option<Coord> {
+        self.mission.pad(self.seats[seat].member)
+    }
+
+    /// The shortest legal way from a place to a drone's pad, unless that is one straight line or
+    /// there is none.
+    pub fn detour_home(&self, seat: usize, from: Coord) -> Option<Vec<Coord>> {
+        let way = self.mission.way_home(self.seats[seat].member, from)?;
+        let is_straight = way.len() <= 2 || self.mission.fence()?.contains_leg(from, *way.last()?);
+        (!is_straight).then_some(way)
+    }
+
     /// Whether the vehicle is to be told anything that moves or stops it: not if it obeys nothing,
     /// and never during `headland check`.
     pub fn may_command(&self, seat: usize) -> bool {
@@ -69,6 +84,12 @@ impl<'a> Context<'a> {
             Message::Telemetry(vehicle.id.clone(), Telemetry { seq: orders.seq, ..report });
         self.reports.push(message.clone());
         self.out.publish(message);
+    }
+
+    /// Publishes a drone's photograph.
+    pub fn photo(&mut self, seat: usize, photo: Photo) {
+        let id = self.seats[seat].vehicle.id.clone();
+        self.out.publish(Message::Air(id, air::Said::Photo(photo)));
     }
 
     /// Publishes a fault, once. The supervisors make an alarm of it.

@@ -2,7 +2,7 @@
 
 use headland_fleet::Fleet;
 use headland_link::{Endpoint, Protocol};
-use headland_protocol::{Message, Readiness, Severity, Verdict, code};
+use headland_protocol::{Message, Readiness, Severity, Vehicle, Verdict, code};
 use headland_service::{Bell, Boot, Duration, Input, Instant, Outbox, Random, Share};
 use rand::{RngExt, SeedableRng};
 
@@ -72,6 +72,17 @@ impl Link {
     pub fn add(&mut self, seat: Seat, protocol: Protocol) {
         self.seats.push(seat);
         self.protocols.push(protocol);
+    }
+
+    /// Whether it can go on as another, whose vehicles differ at most in the work that they have.
+    /// Only the MAVLink adapter takes up a new route.
+    pub fn can_follow(&self, revised: &Self) -> bool {
+        let takes_routes = matches!(self.protocols.first(), Some(Protocol::Mavlink(_)));
+        let lasting = |seat: &Seat| {
+            let route = seat.vehicle.route.clone().filter(|_| !takes_routes);
+            (seat.member, Vehicle { route, has_more: false, ..seat.vehicle.clone() })
+        };
+        self.seats.iter().map(lasting).eq(revised.seats.iter().map(lasting))
     }
 
     /// Opens it or closes it, so that one replica at most serves it. Any of them could dial out, so

@@ -95,18 +95,20 @@ impl Service for Bridge {
 }
 
 impl Bridge {
-    /// A link whose vehicles and routes are as before stays open.
+    /// A link stays open if it can follow what has changed.
     fn take_up_mission(&mut self, now: Instant, out: &mut Outbox) {
         let Some(mission) = self.desk.fleet.mission() else { return };
         let (plan, mut links) = (&mission.plan, links_of(mission, out));
         let setting = Some((plan.mission.clone(), plan.origin, plan.limits));
         let is_same_setting = std::mem::replace(&mut self.setting, setting.clone()) == setting;
         for (lane, mut old) in std::mem::take(&mut self.links) {
-            let vehicles = |link: &Link| {
-                Vec::from_iter(link.seats.iter().map(|seat| (seat.member, seat.vehicle.clone())))
-            };
             match links.get_mut(&lane) {
-                Some(new) if is_same_setting && vehicles(new) == vehicles(&old) => *new = old,
+                Some(new) if is_same_setting && old.can_follow(new) => {
+                    for (seat, revised) in old.seats.iter_mut().zip(&new.seats) {
+                        seat.vehicle.clone_from(&revised.vehicle);
+                    }
+                    *new = old;
+                }
                 _ => old.abandon(now, &mut self.desk, out),
             }
         }

@@ -1,7 +1,8 @@
 //! Whether an autopilot's settings will stop it when the base goes silent, and suit a mission.
 
-use headland_protocol::Vehicle;
 use headland_protocol::Verdict::{self, Fail, Pass, Pending, Warn};
+use headland_protocol::air::Descent;
+use headland_protocol::{Plan, Vehicle};
 
 use super::firmware::Firmware;
 use super::parameters::{GCS_IDS, Parameters};
@@ -93,7 +94,12 @@ pub fn failsafe(firmware: Firmware, parameters: &Parameters, gcs: u8, speed_mps:
 }
 
 /// What a mission can do without, at a cost.
-pub fn settings(firmware: Firmware, parameters: &Parameters, vehicle: &Vehicle) -> Outcome {
+pub fn settings(
+    firmware: Firmware,
+    parameters: &Parameters,
+    vehicle: &Vehicle,
+    plan: &Plan,
+) -> Outcome {
     let mut flaws = Flaws { parameters, found: Vec::new() };
     let cuts = "so it cuts corners and may stop short of its end";
     flaws.cap("MIS_RESTART", "so its route is sent again after each pause", 0.0);
@@ -101,5 +107,31 @@ pub fn settings(firmware: Firmware, parameters: &Parameters, vehicle: &Vehicle) 
     flaws.cap("WP_SPEED", "so it may set off too fast after a pause", vehicle.work_speed_mps);
     flaws.cap("WP_RADIUS", cuts, 1.0);
     flaws.cap("NAV_ACC_RAD", cuts, if firmware.flies() { 2.0 } else { 1.0 });
+    if let Some(airframe) = &vehicle.airframe {
+        for name in ["RTL_ALT", "RTL_ALT_M", "RTL_RETURN_ALT"] {
+            flaws.cap(name, "so it may climb through other drones' heights to return", 0.0);
+        }
+        let (effect, ardupilot, px4) = match airframe.failsafe_in(plan) {
+            Descent::Return => ("and the mission expects it to return without a link", 1.0, 2.0),
+            Descent::Land => ("and the mission expects it to land without a link", 5.0, 3.0),
+        };
+        flaws.judge("FS_GCS_ENABLE", effect, |_| Some(ardupilot));
+        flaws.judge("NAV_DLL_ACT", effect, |_| Some(px4));
+    }
     flaws.outcome(Warn).unwrap_or((Pass, "they suit the mission".into(), String::new()))
+}
+
+/// Whether it will take photographs by distance when it is told to.
+pub fn camera(parameters: &Parameters) -> Outcome {
+    let mut flaws = Flaws { parameters, found: Vec::new() };
+    flaws.judge("CAM1_TYPE", "so it has no camera", |kind| (kind == 0.0).then_some(1.0));
+    flaws.judge("TRIG_MODE", "so it does not photograph by distance on command", |_| Some(4.0));
+    let failure = flaws.outcome(Fail).map(|(verdict, text, remedy)| {
+        (
+            verdict,
+            text,
+            format!("{remedy}, or as its camera needs; or add ?switch=none to its link"),
+        )
+    });
+    failure.unwrap_or((Pass, "no setting keeps it from photographing".into(), String::new()))
 }

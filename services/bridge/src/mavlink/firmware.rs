@@ -1,9 +1,7 @@
 //! What differs between the autopilots.
 
-use headland_link::mavlink::Switch;
-
 use super::heard::Heartbeat;
-use super::item::{Command, DO_SET_MODE, DO_SET_RELAY, DO_SPRAYER};
+use super::item::{Command, DO_SET_MODE};
 
 const ARDUPILOT: u8 = 3;
 const PX4: u8 = 12;
@@ -124,41 +122,5 @@ impl Firmware {
             Self::Copter => COPTER_MODES,
             Self::Px4 { .. } => PX4_MODES,
         }
-    }
-}
-
-/// How an implement hangs on an autopilot.
-#[derive(Debug, Clone, Copy)]
-pub struct Wiring {
-    switch: Switch,
-    sections: usize,
-}
-
-impl Wiring {
-    pub fn new(firmware: Firmware, switch: Option<Switch>, sections: usize) -> Self {
-        let usual = if firmware.is_px4() { Switch::Actuator } else { Switch::Sprayer };
-        Self {
-            switch: if sections == 0 { Switch::None } else { switch.unwrap_or(usual) },
-            sections,
-        }
-    }
-
-    /// One command for each output. A single output is on while any section is.
-    pub fn commands(self, levels: &[u8]) -> Vec<Command> {
-        let is_working = levels.iter().any(|&level| level > 0);
-        let relay = |section: usize| {
-            let is_on = levels.get(section).is_some_and(|&level| level > 0);
-            Command::new(DO_SET_RELAY, [section as f32, u8::from(is_on).into(), 0.0])
-        };
-        match self.switch {
-            Switch::Sprayer => vec![Command::switch(DO_SPRAYER, is_working)],
-            Switch::Relays => (0..self.sections).map(relay).collect(),
-            Switch::Actuator => vec![Command::actuator(is_working)],
-            Switch::None => Vec::new(),
-        }
-    }
-
-    pub fn off(self) -> Vec<Command> {
-        self.commands(&[])
     }
 }

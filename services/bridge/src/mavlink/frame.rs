@@ -8,7 +8,11 @@ const V2: u8 = 0xFD;
 const SIGNED: u8 = 0x01;
 const SIGNATURE_BYTES: usize = 13;
 
-/// A frame of the common dialect whose checksum is right.
+/// The two messages of ArduPilot's own dialect that are read.
+pub const WIND: u32 = 168;
+pub const CAMERA_FEEDBACK: u32 = 180;
+
+/// A frame whose checksum is right, of the common dialect or one of the two above.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Frame<'a> {
     pub system: u8,
@@ -60,7 +64,7 @@ fn glance(bytes: &[u8]) -> Scan<'_> {
         return Scan::Short;
     }
     let (sum, given) = (checksum(&bytes[1..end]), u16::from_le_bytes([bytes[end], bytes[end + 1]]));
-    if accumulate(sum, MavMessage::extra_crc(id)) == given {
+    if accumulate(sum, seed(id)) == given {
         let (payload, is_v1) = (&bytes[header..end], bytes[0] == V1);
         Scan::Frame(Frame { system, component, id, payload, is_v1, is_signed }, total)
     } else if (0..=u8::MAX).any(|seed| accumulate(sum, seed) == given) {
@@ -83,9 +87,18 @@ impl Frame<'_> {
             false => vec![V2, length, 0, 0, sequence, system, component, low, middle, high],
         };
         bytes.extend(payload);
-        let sum = accumulate(checksum(&bytes[1..]), MavMessage::extra_crc(id));
+        let sum = accumulate(checksum(&bytes[1..]), seed(id));
         bytes.extend(sum.to_le_bytes());
         bytes
+    }
+}
+
+/// What a message's definition adds to its checksum.
+fn seed(id: u32) -> u8 {
+    match id {
+        WIND => 1,
+        CAMERA_FEEDBACK => 52,
+        _ => MavMessage::extra_crc(id),
     }
 }
 

@@ -8,7 +8,7 @@ use headland_protocol::Fix;
 use mavlink::MessageData;
 use mavlink::dialects::common as dialect;
 
-use super::frame::Frame;
+use super::frame::{CAMERA_FEEDBACK, Frame, WIND};
 use super::item::Item;
 
 /// `MAV_AUTOPILOT_INVALID`: the sender is a ground station, a camera or the like.
@@ -16,6 +16,7 @@ const NO_AUTOPILOT: u8 = 8;
 const GROUND_STATION: u8 = 6;
 const ARMED: u8 = 0x80;
 const MISSION_COMPLETE: u8 = 5;
+const ON_GROUND: u8 = 1;
 const UNKNOWN_HEADING: u16 = u16::MAX;
 
 /// The older form of `MISSION_REQUEST_INT`, which ArduPilot still asks with.
@@ -90,6 +91,15 @@ pub enum Heard {
         /// The mission's length and checksum. Each is 0 where the firmware does not tell it.
         signature: (u16, u32),
     },
+    /// None where it cannot tell.
+    Landed(Option<bool>),
+    /// The speed over the ground, as it estimates it; perhaps NaN.
+    Wind(f64),
+    /// A photograph, with the autopilot's own count of them.
+    Shot {
+        index: u32,
+        at: LatLon,
+    },
     Reached(u16),
     Count(u16),
     Request(u16),
@@ -134,6 +144,16 @@ impl Heard {
                 is_complete: it.u8(4) == MISSION_COMPLETE,
                 signature: (it.u16(2), it.u32(6)),
             },
+            dialect::EXTENDED_SYS_STATE_DATA::ID => {
+                Self::Landed(Some(it.u8(1)).filter(|&state| state != 0).map(|it| it == ON_GROUND))
+            }
+            WIND => Self::Wind(it.f32(4).into()),
+            dialect::WIND_COV_DATA::ID => Self::Wind(it.f32(8).hypot(it.f32(12)).into()),
+            CAMERA_FEEDBACK => Self::Shot { index: it.u16(40).into(), at: it.place(8)? },
+            // A result of 0 is a failure. PX4 says -1 where the camera gives no feedback.
+            dialect::CAMERA_IMAGE_CAPTURED_DATA::ID if it.u8(49) != 0 => {
+                Self::Shot { index: it.i32(44).try_into().ok()?, at: it.place(12)? }
+            }
             dialect::MISSION_ITEM_REACHED_DATA::ID => Self::Reached(it.u16(0)),
             dialect::MISSION_COUNT_DATA::ID if is_our_mission(2, 4) => Self::Count(it.u16(0)),
             MISSION_REQUEST | dialect::MISSION_REQUEST_INT_DATA::ID if is_our_mission(2, 4) => {
@@ -181,14 +201,18 @@ impl Payload<'_> {
         String::from_utf8_lossy(bytes.split(|&byte| byte == 0).next().unwrap_or_default()).into()
     }
 
+    fn place(&self, at: usize) -> Option<LatLon> {
+        let [lat, lon] = [at, at + 4].map(|at| f64::from(self.i32(at)) / 1e7);
+        Some(LatLon { lat, lon }).filter(|at| at.is_valid() && [lat, lon] != [0.0; 2])
+    }
+
     fn position(&self) -> Position {
-        let [lat, lon] = [4, 8].map(|at| f64::from(self.i32(at)) / 1e7);
         let [north_mps, east_mps, down_mps] =
             [20, 22, 24].map(|at| f64::from(self.u16(at) as i16) / 100.0);
         let heading = Some(self.u16(26)).filter(|&centidegrees| centidegrees != UNKNOWN_HEADING);
         Position {
             boot_ms: self.u32(0).into(),
-            at: Some(LatLon { lat, lon }).filter(|at| at.is_valid() && [lat, lon] != [0.0; 2]),
+            at: self.place(4),
             height_m: f64::from(self.i32(16)) / 1e3,
             north_mps,
             east_mps,

@@ -3,6 +3,7 @@
 use headland_geometry::LatLon;
 
 pub const NAV_WAYPOINT: u16 = 16;
+pub const NAV_LAND: u16 = 21;
 pub const NAV_TAKEOFF: u16 = 22;
 pub const DO_SET_MODE: u16 = 176;
 pub const DO_CHANGE_SPEED: u16 = 178;
@@ -10,6 +11,7 @@ pub const DO_SET_RELAY: u16 = 181;
 pub const DO_SET_ACTUATOR: u16 = 187;
 pub const DO_PAUSE_CONTINUE: u16 = 193;
 pub const DO_SET_REVERSE: u16 = 194;
+pub const DO_SET_CAM_TRIGG_DIST: u16 = 206;
 pub const DO_SPRAYER: u16 = 216;
 pub const MISSION_START: u16 = 300;
 pub const SET_MESSAGE_INTERVAL: u16 = 511;
@@ -49,6 +51,11 @@ impl Command {
         Self { id: DO_SET_ACTUATOR, params }
     }
 
+    /// A photograph every so many metres; 0 for none.
+    pub fn camera(every_m: f64) -> Self {
+        Self::new(DO_SET_CAM_TRIGG_DIST, [every_m as f32, 0.0, 0.0])
+    }
+
     /// Over the ground, with the throttle left as it is.
     pub fn speed(speed_mps: f64) -> Self {
         Self::new(DO_CHANGE_SPEED, [1.0, speed_mps as f32, -1.0])
@@ -86,7 +93,11 @@ impl Item {
         Self { frame: FRAME_GLOBAL, ..Self::waypoint(at, 0.0, 0.0) }
     }
 
-    pub fn action(Command { id, params }: Command) -> Self {
+    pub fn action(Command { id, mut params }: Command) -> Self {
+        // The first photograph is taken at once. A command may be repeated, so only items ask that.
+        if id == DO_SET_CAM_TRIGG_DIST && params[0] > 0.0 {
+            params[2] = 1.0;
+        }
         let [params @ .., fifth, sixth, height_m] = params;
         let [lat_e7, lon_e7] =
             [fifth, sixth].map(|it| if it.is_nan() { i32::MAX } else { it as i32 });
@@ -105,7 +116,7 @@ impl Item {
         match (self.frame, self.command) {
             (FRAME_GLOBAL, _) => true,
             _ if self.command != read.command => false,
-            (_, NAV_WAYPOINT | NAV_TAKEOFF) => {
+            (_, NAV_WAYPOINT | NAV_TAKEOFF | NAV_LAND) => {
                 self.lat_e7.abs_diff(read.lat_e7).max(self.lon_e7.abs_diff(read.lon_e7)) <= 1
                     && [FRAME_ABOVE_HOME, FRAME_ABOVE_HOME_INT].contains(&read.frame)
                     && (self.height_m - read.height_m).abs() < 0.1

@@ -1,9 +1,11 @@
 //! Which piece of its route an autopilot holds.
 
+use headland_geometry::Coord;
 use headland_service::{Instant, seconds};
 
 use super::heard::Heard;
-use super::piece::{Piece, Recipe, Standpoint};
+use super::piece::{Goal, Piece, Standpoint};
+use super::recipe::Recipe;
 use super::said::Said;
 use super::transfer::{CANCELLED, Outcome, Transfer};
 
@@ -16,6 +18,9 @@ const REST_S: f64 = 2.0;
 
 /// From further off than this, a vehicle is not sent to its route across open ground.
 const MAX_OFF_M: f64 = 1.5;
+
+/// A drone that brakes just after a corner comes to rest well beside its route.
+const MAX_OFF_IN_FLIGHT_M: f64 = 5.0;
 
 #[derive(Debug)]
 pub struct Load {
@@ -37,9 +42,19 @@ impl Load {
         Self { piece, transfer, signature, trouble, limit, rests_until: Instant::ZERO }
     }
 
+    /// The piece that it holds or is being sent.
+    pub fn piece(&self) -> Option<&Piece> {
+        self.piece.as_ref()
+    }
+
     /// The piece that it is known to hold.
     pub fn held(&self) -> Option<&Piece> {
         self.piece.as_ref().filter(|_| self.transfer.is_none())
+    }
+
+    /// Whether it holds, or is being sent, a way home.
+    pub fn is_homeward(&self) -> bool {
+        self.piece.as_ref().is_some_and(|piece| piece.goal == Goal::Home)
     }
 
     pub fn transfer(&self) -> Option<&Transfer> {
@@ -48,6 +63,13 @@ impl Load {
 
     pub fn forget(&mut self) {
         (self.piece, self.transfer, self.signature) = (None, None, None);
+    }
+
+    /// Gives up whatever it holds or is being sent, and what went wrong with that.
+    pub fn discard(&mut self, say: &mut Vec<Said>) {
+        self.interrupt(say);
+        self.forget();
+        (self.trouble, self.rests_until) = (None, Instant::ZERO);
     }
 
     /// Breaks off a transfer, if one is under way.
@@ -74,12 +96,13 @@ impl Load {
         }
     }
 
-    /// Works towards a piece that leads on from a standpoint. Once it is held, gives the item to
-    /// set off with. Without `may_skip`, that must be its first.
+    /// Works towards a piece that leads on from a standpoint, along the route or a way home. Once it
+    /// is held, gives the item to set off with. Without `may_skip`, that must be its first.
     pub fn provide(
         &mut self,
         now: Instant,
         (recipe, from): (Recipe<'_>, Standpoint),
+        way_home: Option<&[Coord]>,
         may_skip: bool,
         say: &mut Vec<Said>,
     ) -> Option<u16> {
@@ -88,9 +111,14 @@ impl Load {
         }
         if self.transfer.is_none() && now >= self.rests_until {
             self.forget();
-            let piece = match from.off_m > MAX_OFF_M + from.slack_m {
-                true => Err(format!("it is {:.0} m from its route; bring it nearer", from.off_m)),
-                false => Piece::new(recipe, from, self.limit).map_err(str::to_owned),
+            let is_flying = recipe.lands && from.height_m.is_some();
+            let most_m = from.slack_m + if is_flying { MAX_OFF_IN_FLIGHT_M } else { MAX_OFF_M };
+            let piece = match way_home {
+                Some(way) => Ok(Piece::homeward(recipe, from, way)),
+                None if from.off_m > most_m => {
+                    Err(format!("it is {:.0} m from its route; bring it nearer", from.off_m))
+                }
+                None => Piece::new(recipe, from, self.limit).map_err(str::to_owned),
             };
             match piece {
                 Ok(piece) => {

@@ -4,6 +4,8 @@
 //! paused by a change of mode, and its failsafe is the lease: the bridge's heartbeats flow only
 //! while the vehicle is supervised. This file finds each vehicle on the link, and sends them.
 
+mod air;
+mod album;
 mod autopilot;
 mod failsafe;
 mod faults;
@@ -17,11 +19,13 @@ mod motion;
 mod outputs;
 mod parameters;
 mod piece;
+mod recipe;
 mod retry;
 mod said;
 mod streams;
 mod tlog;
 mod transfer;
+mod wiring;
 
 use std::collections::{BTreeMap, BTreeSet};
 

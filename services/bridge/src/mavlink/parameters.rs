@@ -17,18 +17,27 @@ const TRIES: u32 = 16;
 const REREAD_S: f64 = 60.0;
 const REREAD_BEFORE_START_S: f64 = 2.0;
 
-/// The same setting, before and since ArduPilot 4.7.
+/// Each is one setting, before and since ArduPilot 4.7.
 pub const GCS_IDS: [&str; 2] = ["SYSID_MYGCS", "MAV_GCS_SYSID"];
+const RETURN_HEIGHTS: [&str; 2] = ["RTL_ALT", "RTL_ALT_M"];
 
-fn names(firmware: Firmware) -> Vec<&'static str> {
-    let own: &[&str] = match firmware {
-        Firmware::Rover => &["FS_ACTION", "FS_TIMEOUT", "MIS_DONE_BEHAVE", "WP_SPEED", "WP_RADIUS"],
-        Firmware::Copter => &["FS_OPTIONS"],
-        Firmware::Px4 { .. } => {
-            return vec!["NAV_DLL_ACT", "COM_DL_LOSS_T", "COM_DLL_EXCEPT", "NAV_ACC_RAD"];
+fn names(firmware: Firmware, is_drone: bool) -> Vec<&'static str> {
+    let ardupilot = ["FS_GCS_ENABLE", "FS_GCS_TIMEOUT", "MIS_RESTART", GCS_IDS[0], GCS_IDS[1]];
+    let (always, in_flight): (Vec<_>, &[&str]) = match firmware {
+        Firmware::Rover => {
+            let own = ["FS_ACTION", "FS_TIMEOUT", "MIS_DONE_BEHAVE", "WP_SPEED", "WP_RADIUS"];
+            ([ardupilot, own].concat(), &[])
         }
+        Firmware::Copter => (
+            [&ardupilot[..], &["FS_OPTIONS"]].concat(),
+            &[RETURN_HEIGHTS[0], RETURN_HEIGHTS[1], "CAM1_TYPE"],
+        ),
+        Firmware::Px4 { .. } => (
+            vec!["NAV_DLL_ACT", "COM_DL_LOSS_T", "COM_DLL_EXCEPT", "NAV_ACC_RAD"],
+            &["RTL_RETURN_ALT", "TRIG_MODE"],
+        ),
     };
-    [&["FS_GCS_ENABLE", "FS_GCS_TIMEOUT", "MIS_RESTART"], &GCS_IDS[..], own].concat()
+    [&always, if is_drone { in_flight } else { &[] }].concat()
 }
 
 #[derive(Debug, Default)]
@@ -52,27 +61,27 @@ impl Parameters {
 
     /// PX4 puts an integer's bytes into the float, where ArduPilot converts it.
     pub fn hear(&mut self, firmware: Firmware, name: &str, value: f32, is_integer: bool) {
-        let Some(name) = names(firmware).into_iter().find(|known| *known == name) else { return };
+        let Some(name) = names(firmware, true).into_iter().find(|it| *it == name) else { return };
         let is_bytewise = is_integer && firmware.is_px4();
         let value = if is_bytewise { (value.to_bits() as i32).into() } else { f64::from(value) };
         if value.is_finite() {
             self.values.insert(name, value);
         }
-        let is_gcs_id = |name| GCS_IDS.contains(&name);
-        self.unanswered.retain(|&it| it != name && !(is_gcs_id(it) && is_gcs_id(name)));
+        let twins = [GCS_IDS, RETURN_HEIGHTS].into_iter().find(|twins| twins.contains(&name));
+        self.unanswered.retain(|it| !twins.unwrap_or([name; 2]).contains(it));
     }
 
     pub fn act(
         &mut self,
         now: Instant,
-        firmware: Firmware,
+        (firmware, is_drone): (Firmware, bool),
         has_set_off: bool,
         say: &mut Vec<Said>,
     ) {
         let period_s = if has_set_off { REREAD_S } else { REREAD_BEFORE_START_S };
         self.reading.take_if(|it| self.unanswered.is_empty() && it.age_s(now) > period_s);
         let reading = self.reading.get_or_insert_with(|| {
-            self.unanswered = names(firmware);
+            self.unanswered = names(firmware, is_drone);
             Retry::new(now)
         });
         if reading.is_due(now, AGAIN_S) {

@@ -1,22 +1,18 @@
 //! As much of a route as an autopilot holds, from where the vehicle stands, as mission items.
 
-use geo::{LineString, Simplify};
-use headland_fleet::Course;
-use headland_geometry::{Coord, Frame, distance_m};
+use headland_geometry::{Coord, distance_m};
 
-use super::firmware::{Firmware, Wiring};
 use super::item::{Command, DO_SET_REVERSE, Item, NAV_TAKEOFF};
-
-/// Autopilots hold few items, so points are dropped while the line stays this close.
-const TOLERANCE_M: f64 = 0.05;
-
-/// So many points are thinned out at a time.
-const BATCH: usize = 512;
+use super::recipe::{Manner, Recipe};
 
 /// A waypoint this little ahead counts as passed.
 pub const PASSED_M: f64 = 0.2;
 
-const LOWEST_FLIGHT_M: f64 = 1.0;
+/// An autopilot may count its last waypoint as reached from this far.
+pub const REACHED_M: f64 = 3.0;
+
+/// Further than this above or below a leg, a multicopter first changes its height on the spot.
+const LEVEL_M: f64 = 0.9;
 
 /// Where a vehicle is.
 #[derive(Debug, Clone, Copy)]
@@ -26,27 +22,8 @@ pub struct Standpoint {
     pub off_m: f64,
     /// So far from a place, it still counts as there.
     pub slack_m: f64,
-}
-
-/// What a piece is made from.
-#[derive(Clone, Copy)]
-pub struct Recipe<'a> {
-    pub firmware: Firmware,
-    pub wiring: Wiring,
-    pub course: &'a Course,
-    pub frame: &'a Frame,
-    pub turn_radius_m: f64,
-    /// Where the route gives none.
+    /// None on the ground.
     pub height_m: Option<f64>,
-}
-
-/// How a leg is travelled.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Manner {
-    pub speed_mps: f64,
-    pub switches: Vec<Command>,
-    is_reversing: bool,
-    height_m: f64,
 }
 
 /// One waypoint, and the items before it that take effect on the way there.
@@ -59,11 +36,23 @@ pub struct Step {
     waypoint: usize,
 }
 
+/// Where a piece ends.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Goal {
+    /// The vehicle stands or hovers there.
+    Waypoint,
+    /// On the ground, at the end of a drone's route.
+    Landing,
+    /// On its pad, by a way that is no part of its route.
+    Home,
+}
+
 #[derive(Debug)]
 pub struct Piece {
     pub items: Vec<Item>,
     pub start: Standpoint,
     pub end_m: f64,
+    pub goal: Goal,
     /// The item to begin with: ArduPilot's item 0 is its home.
     first: usize,
     steps: Vec<Step>,
@@ -74,23 +63,43 @@ impl Piece {
     /// has that this vehicle cannot do.
     pub fn new(recipe: Recipe<'_>, start: Standpoint, limit: usize) -> Result<Self, &'static str> {
         recipe.check()?;
+        let (mut piece, route) = (Self::empty(recipe, start), &recipe.course.route);
+        let off = recipe.wiring.off();
+        let room = limit.saturating_sub(off.len() + 1);
+        // A drone that was halted in its landing must not climb back to its last waypoint.
+        let is_landing = recipe.lands
+            && start.height_m.is_some()
+            && route.length_m() - start.along_m <= REACHED_M;
+        let stops = if is_landing { Vec::new() } else { recipe.stops(start) };
+        let is_whole =
+            stops.into_iter().all(|(to_m, manner)| piece.add(recipe, to_m, manner, room));
+        let is_on = piece.steps.last().is_some_and(|step| step.manner.switches != off);
+        // ArduPilot ends a mission at its last waypoint, so the last switches need one after them.
+        let mut last = piece.items.last().filter(|_| is_on).map(|item| item.halting());
+        if recipe.lands && is_whole {
+            (piece.goal, piece.end_m) = (Goal::Landing, route.length_m());
+            last = Some(recipe.landing(route.pose_at(piece.end_m).at));
+        }
+        piece.items.extend(off.into_iter().filter(|_| is_on).map(Item::action).chain(last));
+        Ok(piece)
+    }
+
+    /// Along a way from where a drone hovers to its pad, at the height that it has.
+    pub fn homeward(recipe: Recipe<'_>, start: Standpoint, way: &[Coord]) -> Self {
+        let mut piece = Self { goal: Goal::Home, ..Self::empty(recipe, start) };
+        let speed = Command::speed(recipe.course.route.leg_at(start.along_m).speed_mps);
+        let waypoint = |&at: &Coord| recipe.waypoint(at, start.height_m.unwrap_or_default());
+        piece.items.extend(way.iter().take(1).map(waypoint).chain([Item::action(speed)]));
+        piece.items.extend(way.iter().skip(1).map(waypoint));
+        piece.items.extend(way.last().map(|&pad| recipe.landing(pad)));
+        piece
+    }
+
+    fn empty(recipe: Recipe<'_>, start: Standpoint) -> Self {
         let home = Item::home(recipe.frame.to_lat_lon(start.at));
         let items = Vec::from_iter((!recipe.firmware.is_px4()).then_some(home));
         let (first, end_m) = (items.len(), start.along_m);
-        let mut piece = Self { items, start, end_m, first, steps: Vec::new() };
-        let off = recipe.wiring.off();
-        let room = limit.saturating_sub(off.len() + 1);
-        for (to_m, manner) in recipe.stops(start) {
-            if !piece.add(recipe, to_m, manner, room) {
-                break;
-            }
-        }
-        // ArduPilot ends a mission at its last waypoint, so the last switches need one after them.
-        if piece.steps.last().is_some_and(|step| step.manner.switches != off) {
-            let last = piece.items.last().map(|item| item.halting());
-            piece.items.extend(off.into_iter().map(Item::action).chain(last));
-        }
-        Ok(piece)
+        Self { items, start, end_m, goal: Goal::Waypoint, first, steps: Vec::new() }
     }
 
     /// Adds a step, and says whether there was room for it.
@@ -99,6 +108,8 @@ impl Piece {
         let waypoint = |at| recipe.waypoint(at, manner.height_m);
         let climb = match before {
             _ if !recipe.firmware.flies() => None,
+            // A take-off never descends.
+            None if self.start.height_m.is_some() => Some(waypoint(self.start.at)),
             None => Some(Item { command: NAV_TAKEOFF, ..waypoint(self.start.at) }),
             Some(it) if it.height_m != manner.height_m => {
                 Some(waypoint(route.pose_at(self.end_m).at))
@@ -145,74 +156,19 @@ impl Piece {
     /// The item to set off with from a standpoint, if this piece leads on from there.
     pub fn entry(&self, from: Standpoint, may_skip: bool) -> Option<u16> {
         let is_at_start = distance_m(from.at, self.start.at) <= from.slack_m
-            && (from.along_m - self.start.along_m).abs() <= from.slack_m;
+            && (from.along_m - self.start.along_m).abs() <= from.slack_m
+            && (from.height_m.is_some() || self.start.height_m.is_none());
+        let is_level = |step: &Step| {
+            (from.height_m.unwrap_or_default() - step.manner.height_m).abs() <= LEVEL_M
+        };
         let is_on_it = may_skip && from.off_m <= from.slack_m && from.along_m >= self.start.along_m;
         let ahead = self.steps.iter().find(|step| step.to_m > from.along_m + PASSED_M);
         let entry = match ahead {
             Some(step) if is_at_start && step.from_m == self.start.along_m => self.first,
-            Some(step) if is_on_it => step.entry,
+            Some(step) if is_on_it && is_level(step) => step.entry,
             _ if is_at_start => self.first,
             _ => return None,
         };
         entry.try_into().ok()
-    }
-}
-
-impl Recipe<'_> {
-    fn check(&self) -> Result<(), &'static str> {
-        let (route, flies) = (&self.course.route, self.firmware.flies());
-        let legs = &route.points()[..route.points().len() - 1];
-        if self.firmware == (Firmware::Px4 { flies: false }) && legs.iter().any(|it| it.reverse) {
-            Err("its route reverses, which PX4 cannot; give it one that only goes forwards")
-        } else if flies && (0..legs.len()).any(|leg| self.height_m(leg) < LOWEST_FLIGHT_M) {
-            Err("it flies, and its route has no height of 1 m or more; add ?alt_m= to its link")
-        } else {
-            Ok(())
-        }
-    }
-
-    fn height_m(&self, leg: usize) -> f64 {
-        let (along_m, heights_m) = (self.course.route.along_m(), &self.course.heights_m);
-        let middle_m = along_m[leg].midpoint(along_m[leg + 1]);
-        let passed = &heights_m[..heights_m.partition_point(|&(at_m, _)| at_m <= middle_m)];
-        let height_m = passed.last().map(|&(_, height_m)| height_m).or(self.height_m);
-        height_m.filter(|_| self.firmware.flies()).unwrap_or(0.0)
-    }
-
-    fn manner(&self, leg: usize) -> Manner {
-        let point = &self.course.route.points()[leg];
-        Manner {
-            speed_mps: point.speed_mps,
-            switches: self.wiring.commands(&point.sections),
-            is_reversing: point.reverse && !self.firmware.flies(),
-            height_m: self.height_m(leg),
-        }
-    }
-
-    fn waypoint(&self, at: Coord, height_m: f64) -> Item {
-        // To PX4, a yaw of 0 is north, and NaN is along the way.
-        let yaw_deg = if self.firmware.is_px4() { f32::NAN } else { 0.0 };
-        Item::waypoint(self.frame.to_lat_lon(at), height_m, yaw_deg)
-    }
-
-    /// Where the waypoints are along the route, and how each is reached.
-    fn stops(&self, start: Standpoint) -> Vec<(f64, Manner)> {
-        let route = &self.course.route;
-        let (along_m, last) = (route.along_m(), route.points().len() - 1);
-        let (mut leg, mut stops) = (route.leg_index(start.along_m + PASSED_M), Vec::new());
-        // An autopilot heads straight for its next waypoint, however far that is.
-        let join_m = start.along_m + (2.0 * self.turn_radius_m).max(4.0 * start.off_m);
-        if start.off_m > start.slack_m && join_m < along_m[leg + 1] - 1.0 {
-            stops.push((join_m, self.manner(leg)));
-        }
-        while leg < last {
-            let (manner, most) = (self.manner(leg), last.min(leg + BATCH));
-            let end = (leg + 1..most).find(|&next| self.manner(next) != manner).unwrap_or(most);
-            let line: LineString = route.points()[leg..=end].iter().map(|it| it.at).collect();
-            let kept = line.simplify_idx(TOLERANCE_M).into_iter().skip(1);
-            stops.extend(kept.map(|index| (along_m[leg + index], manner.clone())));
-            leg = end;
-        }
-        stops
     }
 }

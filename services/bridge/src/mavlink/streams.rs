@@ -2,11 +2,19 @@
 
 use headland_service::Instant;
 
+use super::firmware::Firmware;
+use super::frame::WIND;
 use super::heard::Heard;
 use super::item::Command;
 use super::said::Said;
 
 const WINDOW_S: f64 = 2.0;
+
+const WIND_COV: u32 = 231;
+const EXTENDED_SYS_STATE: u32 = 245;
+
+/// Where the streams that only a drone has begin.
+const LANDED: usize = 5;
 
 /// After so many requests, a stream that comes at a third of its rate is put down to a lossy link.
 const EAGER_TRIES: u32 = 5;
@@ -20,7 +28,7 @@ struct Stream {
 
 #[derive(Debug)]
 pub struct Streams {
-    all: [Stream; 5],
+    all: Vec<Stream>,
     window_began: Option<Instant>,
     windows: u32,
 }
@@ -30,7 +38,16 @@ impl Streams {
     pub fn new(positions_hz: u8) -> Self {
         let rates = [(33, positions_hz), (0, 4), (24, 2), (42, 2), (1, 1)];
         let all = rates.map(|(message, rate_hz)| Stream { message, rate_hz, heard: 0 });
-        Self { all, window_began: None, windows: 0 }
+        Self { all: all.into(), window_began: None, windows: 0 }
+    }
+
+    /// Asks a drone also whether it has landed, and for the wind.
+    pub fn add_flight(&mut self, firmware: Firmware) {
+        if self.all.len() == LANDED {
+            let wind = if firmware.is_px4() { WIND_COV } else { WIND };
+            let rates = [(EXTENDED_SYS_STATE, 2), (wind, 1)];
+            self.all.extend(rates.map(|(message, rate_hz)| Stream { message, rate_hz, heard: 0 }));
+        }
     }
 
     pub fn hear(&mut self, heard: &Heard) {
@@ -40,9 +57,13 @@ impl Streams {
             Heard::Gnss(_) => 2,
             Heard::Current { .. } => 3,
             Heard::Status { .. } => 4,
+            Heard::Landed(_) => LANDED,
+            Heard::Wind(_) => LANDED + 1,
             _ => return,
         };
-        self.all[index].heard = self.all[index].heard.saturating_add(1);
+        if let Some(stream) = self.all.get_mut(index) {
+            stream.heard = stream.heard.saturating_add(1);
+        }
     }
 
     /// Asks for each stream that has fallen short.

@@ -30,12 +30,13 @@ pub enum Base {
     Silent,
 }
 
-/// What is on its way down to the bridge, and up from it.
+/// What is on its way down to the bridge and up from it, and how often it was opened.
 #[derive(Clone, Default)]
-struct Air(Arc<Mutex<VecDeque<Incoming>>>, Arc<Mutex<Vec<Outgoing>>>);
+struct Air(Arc<Mutex<VecDeque<Incoming>>>, Arc<Mutex<Vec<Outgoing>>>, Arc<Mutex<usize>>);
 
 impl Opener for Air {
     fn open(&mut self, _: &Endpoint, _: Vec<String>, _: Bell) -> Box<dyn Wire> {
+        *self.2.lock().unwrap() += 1;
         Box::new(self.clone())
     }
 }
@@ -66,11 +67,12 @@ pub struct Bench {
     pub alarms: BTreeMap<String, Alarm>,
     pub ever_raised: BTreeSet<String>,
     pub readiness: Readiness,
+    pub photos: Vec<air::Photo>,
     now: Instant,
     bridge: Option<Box<dyn Service>>,
     air: Air,
     delayed: VecDeque<Vec<Outgoing>>,
-    plan: Plan,
+    pub plan: Plan,
     routes: Vec<RoutePlan>,
 }
 
@@ -161,6 +163,7 @@ impl Bench {
             alarms: BTreeMap::new(),
             ever_raised: BTreeSet::new(),
             readiness: Readiness::default(),
+            photos: Vec::new(),
             now: Instant::from_micros(1_800_000_000_000_000),
             bridge: None,
             air: Air::default(),
@@ -169,6 +172,18 @@ impl Bench {
         };
         bench.restart(Role::Command);
         bench
+    }
+
+    /// Revises the plan with a new route for the first vehicle.
+    pub fn reroute(&mut self, route: RoutePlan) {
+        self.plan.vehicles[0].route = Some(route.id.clone());
+        (self.plan.revision, self.routes[0]) = (self.plan.revision + 1, route.clone());
+        self.give(Input::Message(&Message::Route(self.plan.vehicles[0].id.clone(), route)));
+        self.give(Input::Message(&Message::Plan(self.plan.clone())));
+    }
+
+    pub fn openings(&self) -> usize {
+        *self.air.2.lock().unwrap()
     }
 
     pub fn kill(&mut self) {
@@ -199,6 +214,7 @@ impl Bench {
                 Message::Telemetry(id, report) => _ = self.reports.insert(id, report),
                 other if other.topic().vehicle() != Some(&self.plan.vehicles[0].id) => {}
                 Message::Fault(_, it) => _ = self.faults.insert(it.code.clone(), it),
+                Message::Air(_, air::Said::Photo(it)) => self.photos.push(it),
                 Message::Readiness(_, it) => self.readiness = it,
                 Message::BasicAlarm(_, _, it) => {
                     self.ever_raised.insert(it.code.clone());
@@ -236,6 +252,7 @@ impl Bench {
             vehicle.step();
             let kept = vehicle.to_say.drain(..).filter(|_| !self.random.random_bool(self.loss.1));
             bytes.extend(kept.flat_map(|it| framed(self.version, (vehicle.system, 1), &it)));
+            bytes.append(&mut vehicle.own_dialect);
         }
         let parts = self.detour.as_mut().map_or(vec![bytes.clone()], |it| it.down(&bytes));
         parts.into_iter().for_each(|part| self.arrive(Incoming::Bytes(Peer::Only, part)));
@@ -246,7 +263,8 @@ impl Bench {
     fn command(&mut self) {
         for (id, report) in self.reports.clone() {
             let go = |until_m, max_speed_mps| {
-                let (route, valid_until_ms) = ("route".into(), report.time_ms + 1500);
+                let (route, valid_until_ms) =
+                    (report.route.clone().unwrap(), report.time_ms + 1500);
                 (
                     Action::Go(Go {
                         route,

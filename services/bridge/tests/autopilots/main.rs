@@ -3,6 +3,8 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
 
 mod bench;
+mod camera;
+mod drones;
 mod findings;
 mod flights;
 mod links;

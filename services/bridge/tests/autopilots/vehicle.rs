@@ -9,6 +9,7 @@ use mavlink::dialects::common::MavCmd::*;
 use mavlink::dialects::common::*;
 
 use crate::bench::{ORIGIN, STEP_MS};
+use crate::camera::{Camera, wind};
 use crate::store::Store;
 
 const STEP_S: f64 = STEP_MS as f64 / 1e3;
@@ -55,7 +56,13 @@ pub struct Vehicle {
     pub refuses: Vec<MavCmd>,
     pub heard: Vec<MavMessage>,
     pub to_say: Vec<MavMessage>,
+    /// Frames that the `mavlink` crate's common dialect cannot make.
+    pub own_dialect: Vec<u8>,
     pub uptime_ms: u32,
+    pub camera: Camera,
+    pub wind_mps: f32,
+    /// What its barometer adds to its height.
+    pub drift_m: f64,
     way: Coord,
     climb_mps: f64,
     cruise_mps: f64,
@@ -102,6 +109,7 @@ impl Vehicle {
         (self.uptime_ms, self.is_armed, self.heartbeat_ms, self.next) = (0, false, None, 0);
         (self.mode, self.speed_mps, self.outputs) = (Mode::Hold, 0.0, [false; 2]);
         self.intervals_ms.clear();
+        (self.camera.every_m, self.camera.count) = (0.0, 0);
     }
 
     /// As the pilot's switch does, or a command.
@@ -177,6 +185,7 @@ impl Vehicle {
             MAV_CMD_DO_SET_REVERSE if self.kind == Kind::Rover => self.is_reversing = first == 1.0,
             MAV_CMD_DO_SET_RELAY => self.outputs[first as usize] = second == 1.0,
             MAV_CMD_DO_SET_ACTUATOR => self.outputs = [first == 1.0; 2],
+            MAV_CMD_DO_SET_CAM_TRIGG_DIST => self.camera.set(first.into(), third == 1.0),
             MAV_CMD_SET_MESSAGE_INTERVAL => {
                 self.intervals_ms.insert(first as u32, second as u32 / 1000);
             }
@@ -202,6 +211,7 @@ impl Vehicle {
         };
         self.travel(goal);
         self.is_armed &= !(matches!(self.mode, Mode::Return | Mode::Land) && self.height_m == 0.0);
+        self.own_dialect.extend(self.camera.pass(self.kind, self.at));
         self.stream();
     }
 
@@ -210,12 +220,16 @@ impl Vehicle {
         self.next = self.next.max(usize::from(!self.kind.is_px4()));
         while let Some(item) = self.store.items.get(self.next).filter(|_| !self.is_through).cloned()
         {
-            if [MAV_CMD_NAV_WAYPOINT, MAV_CMD_NAV_TAKEOFF].contains(&item.command) {
+            if [MAV_CMD_NAV_WAYPOINT, MAV_CMD_NAV_TAKEOFF, MAV_CMD_NAV_LAND].contains(&item.command)
+            {
                 let [lat, lon] = [item.x, item.y].map(|e7| f64::from(e7) / 1e7);
                 let goal = (Frame::new(ORIGIN).to_local(LatLon { lat, lon }), item.z.into());
-                if distance_m(self.at, goal.0) > 0.02 || self.height_m != goal.1 {
-                    return Some(goal);
+                let (lands, is_over) =
+                    (item.command == MAV_CMD_NAV_LAND, distance_m(self.at, goal.0) <= 0.02);
+                if !is_over || self.height_m != goal.1 {
+                    return Some((goal.0, if lands && !is_over { self.height_m } else { goal.1 }));
                 }
+                self.is_armed &= !lands;
                 let reached = MISSION_ITEM_REACHED_DATA { seq: item.seq };
                 self.to_say.push(MavMessage::MISSION_ITEM_REACHED(reached));
             } else {
@@ -259,8 +273,19 @@ impl Vehicle {
             })),
             33 => Some(self.position()),
             42 => Some(MavMessage::MISSION_CURRENT(MISSION_CURRENT_DATA { seq: self.next as u16 })),
+            245 => Some(MavMessage::EXTENDED_SYS_STATE(EXTENDED_SYS_STATE_DATA {
+                landed_state: match self.height_m > 0.0 {
+                    true => MavLandedState::MAV_LANDED_STATE_IN_AIR,
+                    false => MavLandedState::MAV_LANDED_STATE_ON_GROUND,
+                },
+                ..Default::default()
+            })),
             _ => None,
         }));
+        let wind_id = if self.kind.is_px4() { 231 } else { 168 };
+        if self.intervals_ms.get(&wind_id).is_some_and(|&ms| self.uptime_ms.is_multiple_of(ms)) {
+            self.own_dialect.extend(wind(self.kind, self.wind_mps));
+        }
         said.extend(self.store.request().filter(|_| self.uptime_ms.is_multiple_of(1000)));
         self.to_say.extend(said);
     }
@@ -287,7 +312,7 @@ impl Vehicle {
             lat: (at.lat * 1e7).round() as i32,
             lon: (at.lon * 1e7).round() as i32,
             alt: 600_000,
-            relative_alt: (self.height_m * 1e3) as i32,
+            relative_alt: ((self.height_m + self.drift_m) * 1e3) as i32,
             vx,
             vy,
             vz: (-100.0 * self.climb_mps) as i16,

@@ -1,13 +1,15 @@
 //! What `headland check` says of an autopilot.
 
+use headland_link::mavlink::OnStop;
 use headland_protocol::Finding;
 use headland_protocol::Verdict::{Fail, Pass, Pending, Warn};
 use headland_service::Instant;
 
 use super::Autopilot;
-use crate::mavlink::failsafe::{Outcome, failsafe, settings};
+use crate::mavlink::failsafe::{Outcome, camera, failsafe, settings};
 use crate::mavlink::firmware::Mode;
 use crate::mavlink::helm::Bearing;
+use crate::mavlink::wiring::Wiring;
 use crate::{Context, finding};
 
 /// A doubt stands for so long after its last sign.
@@ -44,13 +46,26 @@ impl Autopilot {
             outcomes.push(("mode", self.fitness(bearing, cx)));
             outcomes.extend(member.course.as_ref().map(|_| ("route", self.lading(bearing, cx))));
             outcomes.push(("failsafe", safety));
-            let suitability = || ("settings", settings(firmware, parameters, &member.vehicle));
-            outcomes.extend(parameters.are_read.then(suitability));
+            if parameters.are_read {
+                outcomes.push(("settings", self.suitability(bearing, cx)));
+                let has_camera = matches!(self.wiring(bearing, cx), Wiring::Camera { .. });
+                outcomes.extend(has_camera.then(|| ("camera", camera(parameters))));
+            }
         }
         let found = outcomes.into_iter().map(|(check, (verdict, text, remedy))| {
             finding(check, verdict, text, (verdict != Pass).then_some(remedy))
         });
         found.collect()
+    }
+
+    fn suitability(&self, bearing: Bearing, cx: &Context<'_>) -> Outcome {
+        let (vehicle, plan) = (&cx.member(self.seat).vehicle, &cx.mission().plan);
+        let has_company = plan.vehicles.iter().any(|it| it.flies() && it.id != vehicle.id);
+        if vehicle.flies() && has_company && self.options.on_stop != OnStop::Hold {
+            let text = "on any stop it comes down by a way that is not cleared of other drones";
+            return (Fail, text.into(), "leave ?on_stop= out of its link".into());
+        }
+        settings(bearing.firmware, &self.parameters, vehicle, plan)
     }
 
     fn identity(&self, now: Instant, strangers: &[u8], cx: &Context<'_>) -> Outcome {

@@ -1,20 +1,18 @@
 //! How far a vehicle has come, and what has befallen it on the way.
 
 use headland_fleet::Member;
+use headland_protocol::Id;
 use headland_service::Instant;
 
 use crate::mavlink::firmware::Mode;
 use crate::mavlink::heard::Heard;
-use crate::mavlink::piece::{Piece, Standpoint};
+use crate::mavlink::piece::{Piece, REACHED_M, Standpoint};
 
 /// A vehicle that is further along than this has set off.
 const SET_OFF_M: f64 = 3.0;
 
 /// One that stands this near the end of its route has driven it, whatever its autopilot says.
 const END_M: f64 = 0.3;
-
-/// An autopilot may count its last waypoint as reached from this far.
-const REACHED_M: f64 = 3.0;
 
 /// So far from a place, beside the error of its position, a vehicle still counts as there.
 const SLACK_M: f64 = 0.5;
@@ -24,7 +22,11 @@ const TOLD_S: f64 = 3.0;
 
 #[derive(Debug, Default)]
 pub struct Journey {
+    /// The route that all of this is about.
+    pub route: Option<Id>,
     pub has_set_off: bool,
+    /// None on the ground.
+    pub height_m: Option<f64>,
     pub uptime_s: f64,
     /// The item that it is heading for, while it runs the bridge's mission.
     pub seq: u16,
@@ -56,8 +58,16 @@ impl Journey {
         }
     }
 
-    pub fn note_reboot(&mut self, now: Instant) {
-        self.rebooted = self.has_set_off.then_some(now);
+    /// What has befallen it still stands on a new route.
+    pub fn begin(&mut self, route: Option<Id>) {
+        let Self { height_m, uptime_s, rebooted, halted, recalled, .. } = *self;
+        *self = Self { route, height_m, uptime_s, rebooted, halted, recalled, ..Self::default() };
+    }
+
+    /// A drone on the ground restarts with each change of battery, and then waits to be armed.
+    pub fn note_reboot(&mut self, now: Instant, member: &Member) {
+        let is_expected = member.vehicle.flies() && self.height_m.is_none();
+        self.rebooted = (self.has_set_off && !is_expected).then_some(now);
     }
 
     /// A vehicle that is found on its way may have restarted while no bridge was listening.
@@ -65,7 +75,9 @@ impl Journey {
         if !self.has_set_off && along_m > SET_OFF_M {
             self.has_set_off = true;
             let is_too_young = 1.5 * member.top_speed_mps() * self.uptime_s < along_m;
-            self.rebooted = (is_too_young && !self.is_finished(member)).then_some(now);
+            if is_too_young && !self.is_finished(member) {
+                self.note_reboot(now, member);
+            }
         }
     }
 
@@ -86,15 +98,22 @@ impl Journey {
         // What an autopilot has cut off the end of a piece is not driven again.
         let is_done = (track.seen_m..track.seen_m + REACHED_M).contains(&self.done_m);
         let along_m = if is_done { self.done_m } else { track.seen_m };
-        Some(Standpoint { at: seen.pose.at, along_m, off_m: track.off_m, slack_m })
+        let (at, off_m, height_m) = (seen.pose.at, track.off_m, self.height_m);
+        Some(Standpoint { at, along_m, off_m, slack_m, height_m })
     }
 
     pub fn is_near_end(&self, piece: &Piece, member: &Member) -> bool {
         self.standpoint(member).is_some_and(|it| piece.end_m - it.along_m < REACHED_M)
     }
 
+    /// A drone must have landed too, which it may do a little short.
     pub fn is_finished(&self, member: &Member) -> bool {
+        let near_m = match member.vehicle.flies() {
+            true if self.height_m.is_some() => return false,
+            true if self.has_set_off => REACHED_M,
+            _ => END_M,
+        };
         let known = member.course.as_ref().zip(self.standpoint(member));
-        known.is_some_and(|(course, at)| course.route.length_m() - at.along_m <= END_M)
+        known.is_some_and(|(course, at)| course.route.length_m() - at.along_m <= near_m)
     }
 }

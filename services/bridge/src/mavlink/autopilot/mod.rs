@@ -1,7 +1,9 @@
 //! One vehicle: what it has said, and what is reported of it.
 
+mod drone;
 mod findings;
 mod journey;
+mod lade;
 mod steer;
 mod trouble;
 mod work;
@@ -11,6 +13,8 @@ use headland_protocol::{Telemetry, VehicleState};
 use headland_service::Instant;
 
 use self::journey::Journey;
+use super::air::Air;
+use super::album::Album;
 use super::faults::Faults;
 use super::firmware::{Firmware, Mode};
 use super::heard::{Heard, Heartbeat, Position};
@@ -49,6 +53,8 @@ pub(super) struct Autopilot {
     /// The newest, and when it came.
     heartbeat: Option<(Heartbeat, Instant)>,
     motion: Motion,
+    air: Air,
+    album: Album,
     first_reported: Option<Instant>,
     /// Absent while it moves.
     standing_since: Option<Instant>,
@@ -72,6 +78,8 @@ impl Autopilot {
             doubts: findings::Doubts::default(),
             heartbeat: None,
             motion: Motion::default(),
+            air: Air::default(),
+            album: Album::default(),
             first_reported: None,
             standing_since: None,
             journey: Journey::default(),
@@ -123,9 +131,10 @@ impl Autopilot {
     }
 
     pub fn hear(&mut self, now: Instant, heard: &Heard, cx: &mut Context<'_>) {
+        self.follow_route(cx);
         let moved = self.motion.hear(now.as_millis(), heard);
         if moved.has_rebooted {
-            self.begin_anew(now);
+            self.begin_anew(now, cx);
         }
         self.streams.hear(heard);
         self.faults.hear(heard);
@@ -134,11 +143,15 @@ impl Autopilot {
         self.implement.hear(now, heard);
         self.load.hear(now, heard, &mut self.say);
         self.journey.hear(heard, self.load.held().filter(|_| self.is_running()));
-        match (heard, self.bearing(), moved.report) {
-            (&Heard::Heartbeat(heartbeat), before, _) => {
-                self.heartbeat = Some((heartbeat, now));
-                self.notice(now, before, cx);
-            }
+        self.air.hear(now, heard);
+        let before = self.bearing();
+        if let &Heard::Heartbeat(heartbeat) = heard {
+            self.heartbeat = Some((heartbeat, now));
+        }
+        self.journey.height_m = self.bearing().and_then(|it| self.air.height_m(it));
+        match (heard, before, moved.report) {
+            (Heard::Heartbeat(_), before, _) => self.notice(now, before, cx),
+            (&Heard::Shot { index, at }, ..) => self.tell_of_photo(index, at, cx),
             (Heard::Parameter { name, value, is_integer }, Some(bearing), _) => {
                 self.parameters.hear(bearing.firmware, name, *value, *is_integer);
             }
@@ -149,25 +162,31 @@ impl Autopilot {
 
     /// Says and sends whatever is due. `is_leased` tells whether the bridge's heartbeats flow.
     pub fn act(&mut self, now: Instant, is_leased: bool, cx: &mut Context<'_>) {
-        let is_commanded = cx.member(self.seat).vehicle.is_commanded();
+        self.follow_route(cx);
+        let vehicle = &cx.member(self.seat).vehicle;
+        let (is_commanded, is_drone) = (vehicle.is_commanded(), vehicle.flies());
+        if let Some(bearing) = self.bearing().filter(|_| is_drone) {
+            self.streams.add_flight(bearing.firmware);
+        }
         if self.is_heard(now) {
             self.streams.act(now, &mut self.say);
             self.faults.tell(now, self.seat, cx);
         }
         if let Some(bearing) = self.bearing().filter(|_| is_commanded) {
             if self.is_heard(now) {
-                self.parameters.act(now, bearing.firmware, self.journey.has_set_off, &mut self.say);
+                let kind = (bearing.firmware, is_drone);
+                self.parameters.act(now, kind, self.journey.has_set_off, &mut self.say);
             }
             self.steer(now, bearing, is_leased, cx);
         }
     }
 
     /// After a reboot, nothing that it was told still holds.
-    fn begin_anew(&mut self, now: Instant) {
-        self.journey.note_reboot(now);
+    fn begin_anew(&mut self, now: Instant, cx: &Context<'_>) {
+        self.journey.note_reboot(now, cx.member(self.seat));
         self.load.forget();
         self.helm = Helm::default();
-        (self.speed, self.implement, self.parameters) = Default::default();
+        (self.speed, self.implement, self.parameters, self.air) = Default::default();
         self.streams = Streams::new(self.options.rate_hz);
     }
 
@@ -191,7 +210,8 @@ impl Autopilot {
             route: cx.member(self.seat).vehicle.route.clone(),
             along_m: self.along_m(&report, cx),
             // It is measured from home, so on a slope a rover would seem to fly.
-            alt_m: report.alt_m.filter(|_| flies),
+            alt_m: report.alt_m.filter(|_| flies).map(|it| self.over_ground_m(it, cx)),
+            wind_mps: self.air.wind_mps(now),
             ..report
         };
         cx.report(self.seat, report);
@@ -202,6 +222,7 @@ impl Autopilot {
         let may_have_set_off = !self.is_placed(now) && self.is_started(cx);
         match self.heartbeat {
             _ if self.is_piloted() => VehicleState::Manual,
+            _ if member.vehicle.flies() && self.is_coming_down() => VehicleState::Stopped,
             _ if self.standing_since.is_none() || self.is_running() => VehicleState::Moving,
             _ if self.journey.is_finished(member) => VehicleState::Finished,
             Some((heartbeat, _)) if !heartbeat.is_armed => VehicleState::Disabled,

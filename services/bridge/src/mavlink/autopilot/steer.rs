@@ -1,20 +1,16 @@
 //! From what the base station wants to what an autopilot is sent.
 
-use headland_link::mavlink::OnStop;
-use headland_protocol::{Command, Go};
+use headland_protocol::Go;
 use headland_service::Instant;
 
 use super::Autopilot;
 use crate::mavlink::firmware::Mode;
 use crate::mavlink::helm::{BLIND_S, Bearing, Errand};
-use crate::mavlink::piece::{PASSED_M, Recipe};
+use crate::mavlink::piece::{Goal, PASSED_M};
 use crate::mavlink::said::Said;
 use crate::{Context, Order};
 
 const HOLD: Errand = Errand::Enter(Mode::Hold);
-
-/// One that stands for so long near the end of its piece is through, though it has not said so.
-const THROUGH_S: f64 = 3.0;
 
 /// By then a failsafe has acted, if it ever will.
 const FAILSAFE_S: f64 = 30.0;
@@ -25,13 +21,15 @@ const SLOWEST_MPS: f64 = 0.1;
 /// Nothing is retried after the bridge's last words, so they are said so often.
 const PARTING_TRIES: u8 = 4;
 
-enum Wish {
+pub(super) enum Wish {
     Go(Go),
     /// To stand, unless it is already on its way down.
     Wait,
     Stand,
     /// To return or to land.
     Recall(Mode),
+    /// To return round a no-fly zone or a bend of the fence, by a mission.
+    Detour,
 }
 
 impl Autopilot {
@@ -43,7 +41,7 @@ impl Autopilot {
         cx: &mut Context<'_>,
     ) {
         if !cx.may_command(self.seat) {
-            self.provide(now, bearing, cx);
+            self.provide(now, bearing, false, cx);
             return;
         }
         let member = cx.member(self.seat);
@@ -54,13 +52,14 @@ impl Autopilot {
         self.helm.settle(bearing, self.standing_since.is_some());
         self.end_piece(now, cx);
         let wish = self.wish(now, bearing, is_leased, cx);
-        let entry = self.provide(now, bearing, cx);
+        let entry = self.provide(now, bearing, matches!(wish, Wish::Detour), cx);
         match self.errand(bearing, &wish, entry) {
             Some(errand) => self.helm.ask(now, errand),
             None => self.helm.give_up(),
         }
         if let Some(seq) = self.helm.aimed.filter(|_| self.helm.is_entering(Mode::Mission)) {
             (self.journey.seq, self.journey.is_through) = (seq, false);
+            self.album.is_from_start |= !self.journey.has_set_off;
             (self.journey.has_set_off, self.journey.run_began) = (true, Some(now));
         }
         self.helm.pursue(now, bearing, &mut self.say);
@@ -80,6 +79,7 @@ impl Autopilot {
         let ended = self.load.held().filter(|piece| {
             bearing.firmware.is_px4()
                 && self.is_running()
+                && (piece.goal == Goal::Waypoint || self.journey.height_m.is_none())
                 && self.journey.is_near_end(piece, member)
         });
         match ended.map(|piece| piece.end_m) {
@@ -127,17 +127,12 @@ impl Autopilot {
             {
                 Wish::Go(go)
             }
+            // A drone's way down is cleared of the others only while it is asked for.
+            Order::Go(_) | Order::Pause if self.is_held_aloft(cx) => Wish::Stand,
             Order::Go(_) | Order::Pause => Wish::Wait,
             Order::Stop(reason) => {
                 self.journey.note_stop(now);
-                match (reason.as_str(), self.options.on_stop) {
-                    // On the ground, the way home is a line that nobody has cleared.
-                    _ if !(bearing.firmware.flies() && bearing.is_armed) => Wish::Stand,
-                    (Command::LAND, _) => Wish::Recall(Mode::Land),
-                    (Command::RETURN, _) | (_, OnStop::Return) => Wish::Recall(Mode::Return),
-                    (_, OnStop::Land) => Wish::Recall(Mode::Land),
-                    (_, OnStop::Hold) => Wish::Stand,
-                }
+                self.way_down(&reason, bearing, cx)
             }
         };
         self.journey.recalled = match wish {
@@ -146,9 +141,15 @@ impl Autopilot {
                 Some(mode)
             }
             Wish::Recall(mode) => self.journey.recalled.filter(|&begun| begun == mode),
+            Wish::Detour if self.is_coming_down() => Some(Mode::Mission),
+            Wish::Detour => self.journey.recalled.filter(|&begun| begun == Mode::Mission),
             _ => None,
         };
         wish
+    }
+
+    fn is_held_aloft(&self, cx: &Context<'_>) -> bool {
+        cx.member(self.seat).vehicle.flies() && self.journey.height_m.is_some()
     }
 
     /// The collision service pauses it well before its authority ends. This is the second line.
@@ -166,8 +167,11 @@ impl Autopilot {
     /// What to ask of it now. `entry` is the item that it can set off with.
     fn errand(&self, bearing: Bearing, wish: &Wish, entry: Option<u16>) -> Option<Errand> {
         let (errand, is_ours) = (self.helm.errand(), self.helm.owned == Some(bearing.mode));
+        let runs = self.load.held().is_some() && matches!(wish, Wish::Go(_) | Wish::Detour);
+        // A pilot who has broken off its way home is not overruled.
+        let entry = entry.filter(|_| runs && self.journey.recalled.is_none());
         match (bearing.mode, wish) {
-            (Mode::Mission, Wish::Go(_)) if is_ours && self.load.held().is_some() => None,
+            (Mode::Mission, _) if is_ours && runs => None,
             (Mode::Mission, _) => Some(HOLD),
             (Mode::Pilot, _) => None,
             _ if !bearing.is_armed => None,
@@ -178,60 +182,17 @@ impl Autopilot {
             }
             (Mode::Return | Mode::Land, Wish::Go(_) | Wish::Stand) if is_ours => Some(HOLD),
             (Mode::Return | Mode::Land, _) => errand.filter(|&it| it == HOLD && is_ours),
-            (Mode::Hold, _) => match (errand, wish, entry) {
-                (Some(HOLD), ..) => Some(HOLD),
-                (Some(Errand::Enter(Mode::Mission)), Wish::Go(_), _) => errand,
+            (Mode::Hold, _) => match (errand, entry) {
+                (Some(HOLD), _) => Some(HOLD),
+                (Some(Errand::Enter(Mode::Mission)), _) if runs => errand,
                 // What was asked for may still be on its way.
-                (Some(Errand::Enter(_)), ..) => Some(HOLD),
-                (_, Wish::Go(_), Some(seq)) if self.helm.aimed == Some(seq) => {
+                (Some(Errand::Enter(_)), _) => Some(HOLD),
+                (_, Some(seq)) if self.helm.aimed == Some(seq) => {
                     Some(Errand::Enter(Mode::Mission))
                 }
-                (_, Wish::Go(_), Some(seq)) => Some(Errand::Aim(seq)),
+                (_, Some(seq)) => Some(Errand::Aim(seq)),
                 _ => None,
             },
-        }
-    }
-
-    /// Gives it its route while nothing can come of that, and then names the item to set off with.
-    fn provide(&mut self, now: Instant, bearing: Bearing, cx: &Context<'_>) -> Option<u16> {
-        let member = cx.member(self.seat);
-        let is_idle =
-            bearing.mode == Mode::Hold || !bearing.is_armed && bearing.mode != Mode::Mission;
-        let is_free = is_idle && !matches!(self.helm.errand(), Some(Errand::Enter(_)));
-        if !is_free || !self.is_heard(now) || self.journey.is_finished(member) {
-            self.load.interrupt(&mut self.say);
-            return None;
-        }
-        let is_settled = self.standing_since.is_some() || self.load.transfer().is_some();
-        let is_known = self.parameters.are_read || self.parameters.resumes(bearing.firmware);
-        if !(is_settled && is_known && self.is_placed(now)) {
-            return None;
-        }
-        let recipe = Recipe {
-            firmware: bearing.firmware,
-            wiring: self.wiring(bearing, cx),
-            course: member.course.as_ref()?,
-            frame: &cx.mission().frame,
-            turn_radius_m: member.vehicle.turn_radius_m,
-            height_m: self.options.alt_m.map(f64::from),
-        };
-        let may_skip = self.parameters.resumes(bearing.firmware) && !bearing.is_landed;
-        let from = self.journey.standpoint(member)?;
-        self.load.provide(now, (recipe, from), may_skip, &mut self.say)
-    }
-
-    /// ArduPilot stays in AUTO at the end of a mission.
-    fn end_piece(&mut self, now: Instant, cx: &Context<'_>) {
-        let Some(piece) = self.load.held().filter(|_| self.is_running()) else { return };
-        let Some(since) = self.standing_since else { return };
-        let has_waited =
-            now.since_s(self.journey.run_began.unwrap_or(since).max(since)) >= THROUGH_S;
-        let is_near = self.journey.is_near_end(piece, cx.member(self.seat));
-        if is_near && (self.journey.is_through || has_waited) {
-            self.journey.done_m = piece.end_m;
-            self.load.forget();
-        } else if self.journey.is_through && has_waited {
-            self.load.forget();
         }
     }
 }

@@ -81,7 +81,8 @@ impl Autopilot {
                 (Critical, enter(mode), self.helm.refusal)
             }
             _ if self.implement.waited_s(now) > ANSWER_S => {
-                (Critical, "switched its implement".into(), self.implement.refusal)
+                let output = if member.vehicle.flies() { "camera" } else { "implement" };
+                (Critical, format!("switched its {output}"), self.implement.refusal)
             }
             _ if is_speeding => (Critical, "slowed down".into(), self.speed.refusal),
             Some(Errand::Enter(mode)) => (Warning, enter(mode), self.helm.refusal),

@@ -5,11 +5,12 @@ use headland_service::Instant;
 
 use super::Autopilot;
 use crate::Context;
-use crate::mavlink::firmware::{Mode, Wiring};
+use crate::mavlink::firmware::Mode;
 use crate::mavlink::helm::Bearing;
 use crate::mavlink::item::Command;
 use crate::mavlink::outputs::Outputs;
 use crate::mavlink::said::Said;
+use crate::mavlink::wiring::Wiring;
 
 /// Faster than its limit by this much and a tenth, it is told the limit again, every so often.
 const SPEEDING_MPS: f64 = 0.1;
@@ -28,8 +29,7 @@ pub struct Pace {
 
 impl Autopilot {
     pub(super) fn wiring(&self, bearing: Bearing, cx: &Context<'_>) -> Wiring {
-        let sections = cx.member(self.seat).vehicle.implement.map_or(0, |it| it.sections);
-        Wiring::new(bearing.firmware, self.options.switch, sections)
+        Wiring::new(bearing.firmware, self.options.switch, cx.member(self.seat))
     }
 
     pub(super) fn work(
