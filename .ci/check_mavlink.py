@@ -18,6 +18,7 @@ import shapely
 from judging import conclude
 from live_station import PLANE, Failure, Station, free_port, require, write_route
 from mavlink_logs import real_log
+from mavlink_surveys import copter_in_two_sorties, exported_sorties, px4_survey
 from mock_autopilot import Autopilot, mav
 from mock_autopilot_ardupilot import Copter, Rover
 from mock_autopilot_body import Body, Point
@@ -233,6 +234,7 @@ def main(headland: Path, logs: Path) -> None:
         problems += run(real_log, headland, logs, facts, index)
     cases = [rover_in_pieces, copter_that_lands, px4_that_returns, station_killed]
     cases += [rebooted_and_halted, checked_before_the_start, exported_waypoints]
+    cases += [copter_in_two_sorties, px4_survey, exported_sorties]
     with ProcessPoolExecutor(len(cases)) as pool:
         runs = [pool.submit(run, case, headland) for case in cases]
     conclude(problems + [problem for it in runs for problem in it.result()])

@@ -18,6 +18,7 @@ Message = Any
 
 STEP_S = 0.02
 HOME_M = 600.0
+WIND_MPS = 2.5
 
 # Of MAV_RESULT.
 ACCEPTED, REJECTED, UNSUPPORTED, FAILED = 0, 1, 3, 4
@@ -47,10 +48,13 @@ class Autopilot(ABC):
         self.parameters: dict[str, float] = {}
         self.items: list[Message] = []
         self.capacity, self.uploads = 700, 0
-        self.is_working = False
+        self.is_working, self.halts_at_corners = False, False
         # The truth at each step: when, east, north, heading and speed.
         self.track: list[tuple[float, float, float, float, float]] = []
         self.worked_m = 0.0
+        # Where it has photographed, and how long a battery lasts it.
+        self.photos: list[Point] = []
+        self.battery_pct, self.endurance_s = 83.0, math.inf
         self.packets = {"kept": 0, "lost": 0}
         # What a ground station must never do to it.
         self.offences: list[str] = []
@@ -63,6 +67,7 @@ class Autopilot(ABC):
 
     def boot(self) -> None:
         self.clock_s, self.mode, self.is_armed, self.is_working = 0.0, self.HOLD, False, False
+        self.photo_every_m, self.photo_count = 0.0, 0
         self.gcs_heard_s: float | None = None
         self.intervals_s = {mav.MAVLINK_MSG_ID_HEARTBEAT: 1.0}
         self._due_s: dict[int, float] = {}
@@ -92,6 +97,20 @@ class Autopilot(ABC):
 
     @abstractmethod
     def send_parameter(self, name: str, value: float) -> None: ...
+
+    @abstractmethod
+    def send_photo(self, lat_e7: int, lon_e7: int) -> None: ...
+
+    def trigger(self, every_m: float, shoots_now: bool) -> None:
+        self.photo_every_m = every_m
+        if shoots_now:
+            self._shoot()
+
+    def _shoot(self) -> None:
+        self.photos.append(self.body.at)
+        self.photo_count += 1
+        lon, lat = (round(it * 1e7) for it in PLANE(*self.body.at, inverse=True))
+        self.send_photo(lat, lon)
 
     def write(self, frame: bytes) -> None:
         if self._survives():
@@ -145,6 +164,11 @@ class Autopilot(ABC):
         leg, body = self.navigate(), self.body
         body.move(leg if self.is_armed else None, STEP_S)
         self.worked_m += self.is_working * abs(body.speed_mps) * STEP_S
+        self.battery_pct -= 100 * STEP_S / self.endurance_s * (body.height_m > 0.01)
+        if self.photo_every_m and all(
+            math.dist(body.at, it) >= self.photo_every_m for it in self.photos[-1:]
+        ):
+            self._shoot()
         self.track.append((when_s, body.x, body.y, body.heading_rad, body.speed_mps))
 
     def come_down(self, goes_home: bool) -> Leg:
@@ -155,9 +179,19 @@ class Autopilot(ABC):
         self.is_armed &= body.height_m > 0.01
         return Leg(body.at, body.at, 0.0, 0.0)
 
+    def land_at(self, at: Point, speed_mps: float) -> Leg:
+        """It flies there at the height that it has."""
+        is_over = math.dist(self.body.at, at) <= 0.15
+        return (
+            self.come_down(False)
+            if is_over
+            else Leg(self.body.at, at, self.body.height_m, speed_mps)
+        )
+
     def _stream(self) -> None:
         senders = {0: self.send_heartbeat, 1: self._send_status, 24: self._send_gnss}
-        senders |= {33: self._send_position, 42: self.send_current}
+        senders |= {33: self._send_position, 42: self.send_current, 245: self._send_landed}
+        senders |= {168: self._send_wind, 231: self._send_wind_cov}
         for message, interval_s in self.intervals_s.items():
             if self.clock_s >= self._due_s.get(message, 0.0):
                 self._due_s[message] = self.clock_s + interval_s - STEP_S / 2
@@ -170,7 +204,19 @@ class Autopilot(ABC):
         self.link.heartbeat_send(kind, self.AUTOPILOT, 1 + 128 * self.is_armed, self.mode, state)
 
     def _send_status(self) -> None:
-        self.link.sys_status_send(0x2F, 0x2F, 0x2F, 100, 24_000, 500, 83, 0, 0, 0, 0, 0, 0)
+        left_pct = max(0, round(self.battery_pct))
+        self.link.sys_status_send(0x2F, 0x2F, 0x2F, 100, 24_000, 500, left_pct, 0, 0, 0, 0, 0, 0)
+
+    def _send_landed(self) -> None:
+        is_up = self.body.height_m > 0.01
+        state = mav.MAV_LANDED_STATE_IN_AIR if is_up else mav.MAV_LANDED_STATE_ON_GROUND
+        self.link.extended_sys_state_send(0, state)
+
+    def _send_wind(self) -> None:
+        self.link.wind_send(270, WIND_MPS, 0)
+
+    def _send_wind_cov(self) -> None:
+        self.link.wind_cov_send(0, 0.6 * WIND_MPS, -0.8 * WIND_MPS, 0, 0, 0, 0, 0, 0)
 
     def _send_gnss(self) -> None:
         fix = mav.GPS_FIX_TYPE_RTK_FIXED

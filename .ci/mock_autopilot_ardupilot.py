@@ -1,10 +1,27 @@
 """ArduPilot Rover and Copter, after `AP_Mission`, `MissionItemProtocol` and each `mode_auto`."""
 
-from mock_autopilot import ACCEPTED, FAILED, UNSUPPORTED, Autopilot, Message, Port, mav, place
+import math
+
+from mock_autopilot import (
+    ACCEPTED,
+    FAILED,
+    HOME_M,
+    UNSUPPORTED,
+    Autopilot,
+    Message,
+    Port,
+    mav,
+    place,
+)
 from mock_autopilot_body import Body, Leg
 
-NAVIGATION = (mav.MAV_CMD_NAV_WAYPOINT, mav.MAV_CMD_NAV_TAKEOFF)
-ACTIONS = (mav.MAV_CMD_DO_CHANGE_SPEED, mav.MAV_CMD_DO_SET_REVERSE, mav.MAV_CMD_DO_SPRAYER)
+NAVIGATION = (mav.MAV_CMD_NAV_WAYPOINT, mav.MAV_CMD_NAV_TAKEOFF, mav.MAV_CMD_NAV_LAND)
+ACTIONS = (
+    mav.MAV_CMD_DO_CHANGE_SPEED,
+    mav.MAV_CMD_DO_SET_REVERSE,
+    mav.MAV_CMD_DO_SPRAYER,
+    mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST,
+)
 
 
 class ArduPilot(Autopilot):
@@ -49,6 +66,8 @@ class ArduPilot(Autopilot):
                 self.reverse = params[0] == 1
             case mav.MAV_CMD_DO_SPRAYER:
                 self.is_working = params[0] == 1
+            case mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST:
+                self.trigger(params[0], params[2] == 1)
             case _:
                 return UNSUPPORTED
         return ACCEPTED
@@ -123,6 +142,11 @@ class ArduPilot(Autopilot):
     def send_parameter(self, name: str, value: float) -> None:
         self.link.param_value_send(name.encode(), value, mav.MAV_PARAM_TYPE_INT16, 900, 65535)
 
+    def send_photo(self, lat_e7: int, lon_e7: int) -> None:
+        heights_m = HOME_M + self.body.height_m, self.body.height_m
+        pose = lat_e7, lon_e7, *heights_m, 0, 0, math.degrees(self.body.heading_rad)
+        self.link.camera_feedback_send(0, 0, 0, self.photo_count, *pose, 0, 0)
+
     def navigate(self) -> Leg | None:
         if self._upload and self.clock_s - self._awaited_s > 8:
             self.acknowledge(self._upload, mav.MAV_MISSION_OPERATION_CANCELLED)
@@ -143,11 +167,14 @@ class ArduPilot(Autopilot):
             self.is_complete = True
             return None
         for action in self.items[self.next : waypoint.seq]:
-            self.command(action.command, [action.param1, action.param2])
+            self.command(action.command, [action.param1, action.param2, action.param3])
+        if waypoint.command == mav.MAV_CMD_NAV_LAND:
+            self.next = waypoint.seq
+            return self.land_at(place(waypoint), self.speed_mps)
         if self.next != waypoint.seq or not self._leg or self._leg.end != place(waypoint):
             start = self._leg.end if self._leg else self.body.at
             after = self._next_waypoint(waypoint.seq + 1) or waypoint
-            halts = waypoint.param1 > 0 or place(after) == place(waypoint)
+            halts = waypoint.param1 > 0 or place(after) == place(waypoint) or self.halts_at_corners
             self._leg = Leg(start, place(waypoint), waypoint.z, 0.0, halts)
         self.next, leg = waypoint.seq, self._leg
         leg.speed_mps, leg.reverse, leg.height_m = self.speed_mps, self.reverse, waypoint.z

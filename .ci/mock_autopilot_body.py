@@ -35,6 +35,7 @@ class Body:
     speed_mps: float = 0.0
     climb_mps: float = 0.0
     driven_m: float = 0.0
+    brake_mps2: float = BRAKE_MPS2
 
     @property
     def at(self) -> Point:
@@ -55,12 +56,13 @@ class Body:
         """Without a leg, it brakes."""
         wanted_mps, self.climb_mps = 0.0, 0.0
         if leg and (left_m := self.left_m(leg)) > 0.02:
-            wanted_mps = min(leg.speed_mps, math.sqrt(BRAKE_MPS2 * left_m) if leg.halts else 99)
+            braked_mps = math.sqrt(self.brake_mps2 * left_m) if leg.halts else math.inf
+            wanted_mps = min(leg.speed_mps, braked_mps)
             wanted_mps *= -1 if leg.reverse else 1
             self._steer(leg, left_m, seconds)
         if leg and self.flies:
             self.climb_mps = clamp((leg.height_m - self.height_m) / seconds, CLIMB_MPS)
-        self.speed_mps += clamp(wanted_mps - self.speed_mps, BRAKE_MPS2 * seconds)
+        self.speed_mps += clamp(wanted_mps - self.speed_mps, self.brake_mps2 * seconds)
         self.x += self.speed_mps * seconds * math.sin(self.heading_rad)
         self.y += self.speed_mps * seconds * math.cos(self.heading_rad)
         self.height_m += self.climb_mps * seconds

@@ -5,8 +5,12 @@ import struct
 from mock_autopilot import ACCEPTED, REJECTED, UNSUPPORTED, Autopilot, Message, Port, mav, place
 from mock_autopilot_body import Body, Leg
 
-NAVIGATION = (mav.MAV_CMD_NAV_WAYPOINT, mav.MAV_CMD_NAV_TAKEOFF)
-ACTIONS = (mav.MAV_CMD_DO_CHANGE_SPEED, mav.MAV_CMD_DO_SET_ACTUATOR)
+NAVIGATION = (mav.MAV_CMD_NAV_WAYPOINT, mav.MAV_CMD_NAV_TAKEOFF, mav.MAV_CMD_NAV_LAND)
+ACTIONS = (
+    mav.MAV_CMD_DO_CHANGE_SPEED,
+    mav.MAV_CMD_DO_SET_ACTUATOR,
+    mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST,
+)
 CRUISE_MPS = 5.0
 
 
@@ -46,6 +50,8 @@ class Px4(Autopilot):
                 self.speed_mps = params[1]
             case mav.MAV_CMD_DO_SET_ACTUATOR:
                 self.is_working = params[0] > 0
+            case mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST:
+                self.trigger(params[0], params[0] > 0 or params[2] > 0)
             case _:
                 return UNSUPPORTED
         return ACCEPTED
@@ -125,6 +131,11 @@ class Px4(Autopilot):
         (bytewise,) = struct.unpack("<f", struct.pack("<i", int(value)))
         self.link.param_value_send(name.encode(), bytewise, mav.MAV_PARAM_TYPE_INT32, 900, 1)
 
+    def send_photo(self, lat_e7: int, lon_e7: int) -> None:
+        """Without a rangefinder it has no height, and without feedback no result."""
+        pose = lat_e7, lon_e7, 0, -1000, [1, 0, 0, 0]
+        self.link.camera_image_captured_send(0, 0, 1, *pose, self.photo_count - 1, -1, b"")
+
     def navigate(self) -> Leg | None:
         if self._state == "getting" and self.clock_s - self._asked_s > 0.25:
             self._ask()
@@ -141,12 +152,16 @@ class Px4(Autopilot):
     def _run_mission(self) -> Leg | None:
         item = self.items[self.next]
         if item.command in ACTIONS:
-            self.command(item.command, [item.param1, item.param2])
+            self.command(item.command, [item.param1, item.param2, item.param3])
+        elif item.command == mav.MAV_CMD_NAV_LAND:
+            if self.is_armed:
+                return self.land_at(place(item), self.speed_mps)
         else:
             if not self._leg or self._leg.end != place(item):
                 ahead = (place(it) for it in self.items[item.seq :] if it.command in NAVIGATION)
                 start = self._leg.end if self._leg else self.body.at
-                self._leg = Leg(start, place(item), 0.0, 0.0, set(ahead) == {place(item)})
+                halts = set(ahead) == {place(item)} or self.halts_at_corners
+                self._leg = Leg(start, place(item), 0.0, 0.0, halts)
             self._leg.speed_mps, self._leg.height_m = self.speed_mps, item.z
             if not self.body.has_reached(self._leg):
                 return self._leg

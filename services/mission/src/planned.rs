@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use geo::MultiPolygon;
-use headland_formats::{Drawing, DrawnVehicle};
+use headland_formats::{Drawing, DrawnVehicle, Flights};
 use headland_geometry::{Frame, LatLon, Route};
 use headland_protocol::survey::Share;
 use headland_protocol::{
@@ -145,10 +145,23 @@ impl Planned {
             self.treat.as_ref().map(|all| all.iter().map(|it| to_polygon(&frame, it)).collect());
         let drawn = routes.iter().map(|(index, route)| {
             let vehicle = &self.plan.vehicles[*index];
-            DrawnVehicle { id: vehicle.id.as_str(), route, footprint: vehicle.footprint() }
+            let (id, share) = (&vehicle.id, shares.get(&vehicle.id));
+            let sent = share.map_or(&[][..], |share| &share.sorties);
+            let sent = Vec::from_iter(
+                self.routes.get(id).filter(|_| sent.is_empty()).into_iter().chain(sent),
+            );
+            let sorties = sent.iter().map(|it| it.to_route(&frame)).collect::<Result<_, _>>();
+            let flights = Flights {
+                sorties: sorties.map_err(|cause| about(id, cause))?,
+                photo_every_m: sent.first().and_then(|it| it.photo_every_m),
+                swath_m: share.map(|share| share.swath_m),
+            };
+            let flights = vehicle.flies().then_some(flights);
+            Ok(DrawnVehicle { id: id.as_str(), route, footprint: vehicle.footprint(), flights })
         });
         let (name, field, treat) = (&self.plan.name, field.as_ref(), treat.as_ref());
-        let drawing = Drawing { name, frame, field, treat, routes: drawn.collect() };
+        let drawing =
+            Drawing { name, frame, field, treat, routes: drawn.collect::<Result<_, Error>>()? };
         Ok(headland_formats::write_plan(directory, &drawing)?)
     }
 

@@ -24,4 +24,4 @@ pub use inspect::{Inspection, inspect};
 pub use orchard::{DrawnOrchard, read_orchard};
 pub use route::{DrawnRoute, read_route};
 pub use text::read_text;
-pub use write::{Drawing, DrawnVehicle, write_plan};
+pub use write::{Drawing, DrawnVehicle, Flights, write_plan};

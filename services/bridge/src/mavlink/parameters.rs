@@ -37,7 +37,7 @@ fn names(firmware: Firmware, is_drone: bool) -> Vec<&'static str> {
             &["RTL_RETURN_ALT", "TRIG_MODE"],
         ),
     };
-    [&always, if is_drone { in_flight } else { &[] }].concat()
+    [&always[..], if is_drone { in_flight } else { &[] }].concat()
 }
 
 #[derive(Debug, Default)]

@@ -165,7 +165,8 @@ fn it_returns_by_its_own_mode_where_the_line_is_clear_and_else_round_the_no_fly_
             !bench.it().is_armed
         });
         lands_on_its_pad(&mut bench);
-        assert!(bench.it().camera.taken.len() == photos && bench.ever_raised.is_empty());
+        assert_eq!(bench.it().camera.taken.len(), photos);
+        assert!(bench.ever_raised.is_empty(), "{:?}", bench.alarms);
     }
 }
 

@@ -93,6 +93,9 @@ fn path(data: &str, style: &str) -> String {
 
 /// The ground under open sections. Each band is translucent, so what is treated twice is darker.
 fn bands(vehicle: &DrawnVehicle, view: &View) -> String {
+    if let Some(swath_m) = swath_m(vehicle).filter(|_| vehicle.flights.is_some()) {
+        return photographed(vehicle, swath_m, view);
+    }
     let Size { width_m, .. } = vehicle.footprint.implement.unwrap_or(vehicle.footprint.body);
     let ahead_m =
         vehicle.footprint.implement.map_or(0.0, |_| -vehicle.footprint.implement_behind_m());
@@ -117,6 +120,25 @@ fn bands(vehicle: &DrawnVehicle, view: &View) -> String {
     bands
 }
 
+fn swath_m(vehicle: &DrawnVehicle) -> Option<f64> {
+    let of_camera = vehicle.flights.as_ref().and_then(|flights| flights.swath_m);
+    of_camera.or(vehicle.footprint.implement.map(|implement| implement.width_m))
+}
+
+/// A drone turns on the spot, so each working leg has a rectangle of its own.
+fn photographed(vehicle: &DrawnVehicle, swath_m: f64, view: &View) -> String {
+    let rectangle = |leg: &[Waypoint]| {
+        let yaw_rad = pose(leg, 0).yaw_rad;
+        let corners = [(0, 0.5), (1, 0.5), (1, -0.5), (0, -0.5)];
+        let corner = |(end, left): (usize, f64)| {
+            Pose { at: leg[end].at, yaw_rad }.offset(0.0, left * swath_m)
+        };
+        view.line(corners.map(corner)) + "Z"
+    };
+    let working = vehicle.route.points().windows(2).filter(|leg| leg[0].is_working());
+    path(&working.map(rectangle).collect::<String>(), TREATED)
+}
+
 /// The pose at a waypoint. Its nose follows the longer of the two legs there the more closely, as
 /// on a straight that runs into an arc.
 fn pose(points: &[Waypoint], index: usize) -> Pose {
@@ -127,8 +149,7 @@ fn pose(points: &[Waypoint], index: usize) -> Pose {
 }
 
 fn route(vehicle: &DrawnVehicle, view: &View) -> String {
-    let swath_m = vehicle.footprint.implement.map(|implement| implement.width_m);
-    let swath_px = swath_m.map_or(f64::INFINITY, |swath_m| swath_m * view.px_per_m);
+    let swath_px = swath_m(vehicle).map_or(f64::INFINITY, |swath_m| swath_m * view.px_per_m);
     // A route with no work in it is the whole story, so it is drawn in full.
     let has_work = vehicle.route.points().iter().any(Waypoint::is_working);
     let style = |leg: &Waypoint| match (leg.reverse, leg.is_working() || !has_work) {

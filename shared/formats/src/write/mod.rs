@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 use geo::{Coord, MultiPolygon, Polygon};
 use headland_geometry::{Footprint, Frame, LatLon, Route, Waypoint};
 
+use self::mission::Mission;
 use crate::Error;
 use crate::error::{printable, quoted};
 
@@ -44,18 +45,32 @@ pub struct DrawnVehicle<'a> {
     pub route: &'a Route,
     /// The ground that it takes up.
     pub footprint: Footprint,
+    /// For a drone, whose `route` is these joined end to end.
+    pub flights: Option<Flights>,
+}
+
+/// What a drone flies.
+#[derive(Debug, Clone)]
+pub struct Flights {
+    /// Each from take-off to landing.
+    pub sorties: Vec<Route>,
+    /// The distance between photographs on working legs, if it takes any.
+    pub photo_every_m: Option<f64>,
+    /// The width of the ground that a working leg is there for, in a survey.
+    pub swath_m: Option<f64>,
 }
 
 /// Writes the files of a plan into a directory, which is made if need be, and returns their paths:
 /// `routes.geojson`, `routes.kml`, `plan.svg`, and `ID.plan` and `ID.waypoints` for each vehicle.
+/// Those two hold a drone's first sortie; its second is in `ID.2.plan` and `ID.2.waypoints`.
 pub fn write_plan(directory: &Path, drawing: &Drawing) -> Result<Vec<PathBuf>, Error> {
     let mut files = vec![
         ("routes.geojson".to_owned(), geojson::routes(drawing)),
         ("routes.kml".to_owned(), kml::routes(drawing)),
         ("plan.svg".to_owned(), svg::picture(drawing)),
     ];
-    let mut ids = BTreeSet::new();
-    for DrawnVehicle { id, route, .. } in &drawing.routes {
+    let (mut ids, mut stale) = (BTreeSet::new(), Vec::new());
+    for DrawnVehicle { id, route, flights, .. } in &drawing.routes {
         let is_plain = id.chars().all(|c| c.is_alphanumeric() || c == '-' || c == '_');
         if id.is_empty() || !is_plain || !ids.insert(id) {
             let remedy = "give each vehicle its own id of letters, digits, - and _";
@@ -64,20 +79,40 @@ pub fn write_plan(directory: &Path, drawing: &Drawing) -> Result<Vec<PathBuf>, E
                 format!("{} cannot name a file; {remedy}", quoted(id)),
             ));
         }
-        let mission = mission::Mission::of(drawing, route);
-        files.push((format!("{id}.plan"), mission.plan()));
-        files.push((format!("{id}.waypoints"), mission.waypoints()));
+        let missions = match flights {
+            None => vec![Mission::driven(drawing, route)],
+            Some(Flights { sorties, photo_every_m, .. }) => {
+                sorties.iter().map(|it| Mission::flown(drawing, it, *photo_every_m)).collect()
+            }
+        };
+        for (number, mission) in (1..).zip(&missions) {
+            files.extend(
+                mission_files(id, number).into_iter().zip([mission.plan(), mission.waypoints()]),
+            );
+        }
+        // The last sorties of an earlier, longer plan must not be taken for part of this one.
+        let later = (missions.len().max(1) + 1..)
+            .map(|it| mission_files(id, it).map(|it| directory.join(it)));
+        stale.extend(later.take_while(|[plan, _]| mission::is_ours(plan)).flatten());
     }
     let unwritable = |path: &Path, error| {
         Error::new(path, format!("cannot be written: {error}; choose another directory"))
     };
     fs::create_dir_all(directory).map_err(|error| unwritable(directory, error))?;
+    for path in stale.iter().filter(|path| path.exists()) {
+        fs::remove_file(path).map_err(|error| unwritable(path, error))?;
+    }
     let write = |(name, text): (String, String)| {
         let path = directory.join(name);
         fs::write(&path, text).map_err(|error| unwritable(&path, error))?;
         Ok(path)
     };
     files.into_iter().map(write).collect()
+}
+
+fn mission_files(id: &str, number: usize) -> [String; 2] {
+    let stem = if number == 1 { id.to_owned() } else { format!("{id}.{number}") };
+    [format!("{stem}.plan"), format!("{stem}.waypoints")]
 }
 
 /// The route cut wherever `kind` changes from one leg to the next. Each stretch ends on the first

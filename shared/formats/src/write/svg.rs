@@ -124,11 +124,15 @@ fn legend(drawing: &Drawing) -> (String, f64) {
     let has_holes = drawing.field.is_some_and(|field| !field.interiors().is_empty());
     let line = |style: &str| format!(r#"<path d="M0 0h28" stroke-width="1.5" {style}/>"#);
     let patch = |style: &str| format!(r#"<path d="M0 -7h28v14h-28Z" {style}/>"#);
+    let work = match drawing.routes.iter().all(|vehicle| vehicle.flights.is_some()) {
+        true => "Camera on, and its swath",
+        false => "Working, and ground treated",
+    };
     let middle = Coord { x: 14.0, y: 0.0 };
     let signs = [
         (true, map::start_mark(middle), "Start"),
         (true, map::end_mark(middle), "End"),
-        (has_work, patch(map::TREATED) + &line(map::WORKING), "Working, and ground treated"),
+        (has_work, patch(map::TREATED) + &line(map::WORKING), work),
         (has_work, line(map::DRIVING), "Turn or transit"),
         (legs().any(|leg| leg.reverse), line(map::REVERSING), "Reversing"),
         (drawing.treat.is_some(), patch(map::TREAT), "To treat"),

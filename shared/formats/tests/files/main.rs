@@ -6,6 +6,7 @@
 mod agopengps;
 mod damage;
 mod disk;
+mod flights;
 mod grids;
 mod isoxml;
 mod kml;

@@ -43,8 +43,12 @@ fn write(disk: &Disk, name: &str, ids: [&str; 2]) -> Result<Vec<PathBuf>, Error>
     let patch = Polygon::new(rectangle(100.0, 10.0, 200.0, 3.0).into(), vec![]);
     let treat = MultiPolygon::new(vec![patch; 2]);
     let routes = [route_at(10.0), route_at(80.0)];
-    let routes =
-        ids.iter().zip(&routes).map(|(id, route)| DrawnVehicle { id, route, footprint: SPRAYER });
+    let routes = ids.iter().zip(&routes).map(|(id, route)| DrawnVehicle {
+        id,
+        route,
+        footprint: SPRAYER,
+        flights: None,
+    });
     let (frame, routes) = (Frame::new(ORIGIN), routes.collect());
     write_plan(
         disk.path(),

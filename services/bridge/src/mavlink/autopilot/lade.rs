@@ -3,12 +3,12 @@
 use headland_service::Instant;
 
 use super::Autopilot;
-use crate::Context;
 use crate::mavlink::album::Album;
 use crate::mavlink::firmware::Mode;
 use crate::mavlink::helm::{Bearing, Errand};
 use crate::mavlink::piece::Goal;
 use crate::mavlink::recipe::Recipe;
+use crate::{Context, Order};
 
 /// One that stands for so long near the end of its piece is through, though it has not said so.
 const THROUGH_S: f64 = 3.0;
@@ -45,7 +45,11 @@ impl Autopilot {
         let is_idle =
             bearing.mode == Mode::Hold || !bearing.is_armed && bearing.mode != Mode::Mission;
         let is_free = is_idle && !matches!(self.helm.errand(), Some(Errand::Enter(_)));
-        if !is_free || !self.is_heard(now) || self.journey.is_finished(member) {
+        // A drone that hovers on its way home has no use for its route, unless it is told to go.
+        let is_astray = member.vehicle.flies()
+            && member.has_left_route()
+            && !(goes_home || matches!(cx.order(self.seat), Order::Go(_)));
+        if !is_free || is_astray || !self.is_heard(now) || self.journey.is_finished(member) {
             self.load.interrupt(&mut self.say);
             return None;
         }

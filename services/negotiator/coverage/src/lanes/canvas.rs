@@ -194,8 +194,13 @@ impl Canvas {
             return 0..0;
         }
         let ([one, other], y) = (swath.bands, row as f64);
-        let from = (one.0 + one.2 * y).max(other.0 + other.2 * y);
-        self.between(row, from, (one.1 + one.2 * y).min(other.1 + other.2 * y))
+        let (lows, highs) = (
+            [one.0 + one.2 * y, other.0 + other.2 * y],
+            [one.1 + one.2 * y, other.1 + other.2 * y],
+        );
+        // Plain comparisons, as `max` and `min` spend most of this hot loop's time on NaN.
+        let from = if lows[0] > lows[1] { lows[0] } else { lows[1] };
+        self.between(row, from, if highs[0] < highs[1] { highs[0] } else { highs[1] })
     }
 
     #[inline]
@@ -216,10 +221,19 @@ impl Canvas {
 
     #[inline]
     fn count(&mut self, samples: Range<usize>, is_paint: bool) {
-        for count in &mut self.counts[samples] {
-            self.missed -= usize::from(*count == 0);
-            *count = if is_paint { count.wrapping_add(1) } else { count.wrapping_sub(1) };
-            self.missed += usize::from(*count == 0);
+        let (counts, mut changed) = (&mut self.counts[samples], 0);
+        if is_paint {
+            for count in counts {
+                changed += usize::from(*count == 0);
+                *count = count.wrapping_add(1);
+            }
+            self.missed -= changed;
+        } else {
+            for count in counts {
+                *count = count.wrapping_sub(1);
+                changed += usize::from(*count == 0);
+            }
+            self.missed += changed;
         }
     }
 }
