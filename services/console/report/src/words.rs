@@ -70,6 +70,13 @@ pub fn distance(length_m: f64) -> String {
     }
 }
 
+pub fn energy(energy_wh: f64) -> String {
+    match energy_wh.round() as u64 {
+        ..1000 => format!("{energy_wh:.1} Wh"),
+        whole => format!("{} Wh", number(whole)),
+    }
+}
+
 /// Rounding never makes all or nothing of what is not.
 pub fn share(part: f64, whole: f64) -> String {
     match 100.0 * part / whole {

@@ -7,6 +7,7 @@ use headland_protocol::{Id, Message, Request, RequestAction, VehicleId};
 use headland_service::Instant;
 
 use super::Notices;
+use super::trail::is_at_rest;
 use crate::words::{MAX_WORD_CHARS, duration, excerpt};
 
 /// So many are kept one by one. All are counted.
@@ -88,7 +89,9 @@ impl Actions {
 
     /// Takes in a member's newest report.
     pub fn see(&mut self, member: &Member) {
-        let Some(seen) = member.seen.as_ref().filter(|it| it.report.is_standing()) else { return };
+        let Some(seen) = member.seen.as_ref().filter(|it| is_at_rest(&member.vehicle, it)) else {
+            return;
+        };
         self.followed.retain_mut(|(index, moving)| {
             if moving.remove(&member.vehicle.id) && moving.is_empty() {
                 let action = &mut self.kept[*index];

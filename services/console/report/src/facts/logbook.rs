@@ -1,46 +1,44 @@
 //! One vehicle's mission.
 
 use headland_fleet::{Member, Mission, Sighting};
-use headland_geometry::{Coord, distance_m};
-use headland_protocol::{Progress, Unit, UnitState, Vehicle};
+use headland_protocol::{Message, Progress, Unit, UnitState, Vehicle, survey};
 use headland_service::{Instant, seconds};
 
 use super::Span;
+use super::diary::Diary;
+use super::flight::{follows_route, travels};
 use super::timesheet::{Activity, Cause, Timesheet};
-use super::track::Track;
-use crate::ground::Canvas;
-use crate::ground::brush::{Brush, open};
+use super::trace::Slicing;
+use super::trail::{Trail, bridged_s};
+use crate::ground::Canvases;
+use crate::ground::brush::open;
 
-/// The whole fleet shares so many points of track, and so many slices of time.
-const FLEET_POINTS: usize = 40_000;
+/// The whole fleet shares so many slices of time.
 const FLEET_SLICES: usize = 100_000;
 
-/// A vehicle's way is taken to be straight across a silence this long, or three of its periods.
-const BRIDGED_S: f64 = 2.0;
-
-/// A position or a section's state that is older than this, when reported, says nothing.
-const STALE_S: f64 = 1.0;
-
-/// No vehicle on the ground comes so far between two reports.
-const MAX_STEP_M: f64 = 100.0;
+/// For so long after a change of route, recovery may still speak of the one before.
+const REROUTING_S: f64 = 2.0;
 
 pub struct Logbook {
+    /// As the plan last had it.
     pub vehicle: Vehicle,
     /// Absent if the mission never started.
     pub timesheet: Option<Timesheet>,
-    pub track: Track,
+    pub trail: Trail,
+    pub diary: Diary,
+    /// On its last route.
     pub progress: Option<Progress>,
-    pub has_finished: bool,
+    /// How many it has been given.
+    pub routes: u64,
     pub is_retired: bool,
-    pub distance_m: f64,
-    /// The ground under its open sections, each pass counted.
-    pub applied_m2: f64,
-    /// How far it came without usable reports, having last reported a section open.
-    pub unreported_m: f64,
+    /// Whether the other drones have taken over its ground.
+    pub has_dropped_out: bool,
+    /// Of its last route.
+    is_at_end: bool,
+    rerouted: Option<Instant>,
+    /// Whether its agent has taken up an agreement, and has nothing left to photograph.
+    is_quit: bool,
     slices: usize,
-    brush: Option<Brush>,
-    /// Its last usable report.
-    last: Option<(Instant, Coord)>,
     /// What it was last seen to do, and when it will count as silent.
     doing: Option<(Activity, Instant)>,
     cause: Cause,
@@ -52,16 +50,16 @@ impl Logbook {
         Self {
             vehicle: member.vehicle.clone(),
             timesheet: None,
-            track: Track::of_at_most((FLEET_POINTS / fleet_size).clamp(16, 5000)),
+            trail: Trail::new(&member.vehicle, fleet_size),
+            diary: Diary::Blank,
             progress: None,
-            has_finished: false,
+            routes: member.vehicle.route.is_some().into(),
             is_retired: false,
-            distance_m: 0.0,
-            applied_m2: 0.0,
-            unreported_m: 0.0,
+            has_dropped_out: false,
+            is_at_end: false,
+            rerouted: None,
+            is_quit: false,
             slices: (FLEET_SLICES / fleet_size).clamp(10, 600),
-            brush: Brush::of(&member.vehicle),
-            last: None,
             doing: None,
             cause: Cause::of(None),
             is_held: true,
@@ -74,22 +72,43 @@ impl Logbook {
 
     /// The recorded time in which it had work left, or drove.
     pub fn at_work_s(&self) -> f64 {
-        let all = [Activity::Treating, Activity::Driving, Activity::Waiting, Activity::Silent];
-        all.map(|activity| self.spent_s(activity)).iter().sum()
+        let is_work = |it: &Activity| !matches!(it, Activity::Done | Activity::Unrecorded);
+        Activity::ALL.into_iter().filter(is_work).map(|activity| self.spent_s(activity)).sum()
     }
 
-    /// How far it got, in a word.
+    /// Whether it is at the end of its route, and no other is to come.
+    pub fn has_finished(&self) -> bool {
+        self.is_at_end && !self.expects_more()
+    }
+
+    /// How far it got, in a word or two.
     pub fn outcome(&self) -> &'static str {
         match self.vehicle.route {
             _ if self.is_retired => "retired",
+            _ if self.has_dropped_out => "dropped out",
             None => "no route",
-            Some(_) if self.has_finished => "finished",
+            Some(_) if self.has_finished() => "finished",
             Some(_) => "unfinished",
         }
     }
 
     pub fn clock_in(&mut self, span: Span) {
-        self.timesheet.get_or_insert_with(|| Timesheet::new(span, self.slices));
+        if self.timesheet.is_none() {
+            let slicing = Slicing::new(span, self.slices);
+            self.timesheet = Some(Timesheet::new(slicing));
+            self.diary = Diary::new(&self.vehicle, slicing);
+        }
+    }
+
+    /// Takes in a revision of the plan.
+    pub fn revise(&mut self, now: Instant, vehicle: &Vehicle, has_dropped_out: bool) {
+        self.book(now);
+        if vehicle.route != self.vehicle.route {
+            self.routes += u64::from(vehicle.route.is_some());
+            (self.is_at_end, self.progress, self.rerouted) = (false, None, Some(now));
+        }
+        self.vehicle.clone_from(vehicle);
+        self.has_dropped_out = has_dropped_out;
     }
 
     pub fn clock_out(&mut self, now: Instant) {
@@ -108,92 +127,96 @@ impl Logbook {
         self.timesheet.iter_mut().for_each(|it| it.book(to, Activity::Unrecorded, &self.cause));
     }
 
-    pub fn close(&mut self, now: Instant, canvas: &mut Canvas) {
+    pub fn close(&mut self, now: Instant, canvases: &mut Canvases) {
         self.clock_out(now);
-        self.lift(canvas);
-        self.track.thin();
+        self.diary.close(now);
+        self.trail.close(&self.vehicle, canvases);
     }
 
-    pub fn hear_unit(&mut self, now: Instant, unit: &Unit) {
-        self.book(now);
-        (self.cause, self.is_held) = (Cause::of(unit.holds.first()), !unit.holds.is_empty());
-        self.has_finished |= unit.state == UnitState::Finished;
+    /// Takes in what is said of it, but for its telemetry and its progress.
+    pub fn hear(&mut self, now: Instant, message: &Message) {
+        match message {
+            Message::Unit(_, unit) => self.hear_unit(now, unit),
+            Message::Survey(_, survey::Said::Presence(presence)) => {
+                self.book(now);
+                self.is_quit = presence.agreements > 0 && !presence.owes;
+            }
+            _ => self.diary.hear(now, message, self.is_held.then_some(&self.cause)),
+        }
     }
 
     /// Takes in a member's newest report.
-    pub fn see(&mut self, mission: &Mission, index: usize, canvas: &mut Canvas) {
+    pub fn see(&mut self, mission: &Mission, index: usize, canvases: &mut Canvases) {
         let member = &mission.members[index];
         let Some(seen) = &member.seen else { return };
         self.book(seen.heard);
-        self.has_finished |= member.has_finished();
-        let open = seen.report.sections.as_deref().map_or(0, open);
-        let activity = match seen.report.is_standing() {
-            true => Activity::Waiting,
-            false if open == 0 => Activity::Driving,
-            false => Activity::Treating,
-        };
+        let is_current = self.rerouted.is_none()
+            || seen.report.route.is_none()
+            || seen.report.route == self.vehicle.route;
+        self.is_at_end |= is_current && member.has_finished();
+        let activity = self.diary.see(member, seen, bridged_s(member));
         let silent_from = seen.heard + seconds(member.silence_limit_s(mission.limits()));
         self.doing = Some((activity, silent_from));
-        if seen.age_s("gnss") <= STALE_S && seen.twin.is_none() {
-            self.follow(member, seen, open, canvas);
+        let step_m = self.trail.follow(&mission.plan, (member, seen), activity, canvases);
+        if let Diary::Flight(flight) = &mut self.diary {
+            flight.fly(step_m, activity);
         }
+        self.plot(member, seen, activity);
+    }
+
+    fn hear_unit(&mut self, now: Instant, unit: &Unit) {
+        self.book(now);
+        (self.cause, self.is_held) = (Cause::of(unit.holds.first()), !unit.holds.is_empty());
+        let is_current = self.rerouted.is_none_or(|at| now.since_s(at) > REROUTING_S);
+        self.is_at_end |= is_current && unit.state == UnitState::Finished;
+    }
+
+    fn plot(&mut self, member: &Member, seen: &Sighting, activity: Activity) {
         let sheet = self.timesheet.as_mut().filter(|sheet| !sheet.is_closed);
         let Some(slice) = sheet.and_then(|sheet| sheet.series.at(seen.heard)) else { return };
-        let speed_mps = seen.speed_mps() as f32;
+        let (speed_mps, flies) = (seen.speed_mps() as f32, self.vehicle.flies());
         slice.reports = slice.reports.saturating_add(1);
         slice.slowest_mps =
             speed_mps.min(if slice.reports == 1 { f32::MAX } else { slice.slowest_mps });
         slice.fastest_mps = speed_mps.max(slice.fastest_mps);
-        slice.open |= open;
-        if let Some((course, track)) = member.course.as_ref().zip(seen.track) {
-            let is_due = !self.is_held && !self.has_finished;
-            let planned_mps =
-                if is_due { course.route.leg_at(track.along_m).speed_mps } else { 0.0 };
-            slice.planned_mps = Some(planned_mps as f32);
+        slice.open |= match flies {
+            true => (activity == Activity::Working).into(),
+            false => seen.report.sections.as_deref().map_or(0, open),
+        };
+        let Some((course, track)) = member.course.as_ref().zip(seen.track) else { return };
+        let leg = course.route.leg_at(track.along_m);
+        let changes_height = flies
+            && !travels(&self.vehicle, seen)
+            && leg.alt_m.is_some_and(|it| (it - seen.alt_m(Some(course))).abs() > 1.0);
+        let is_due = !self.is_held && !self.is_at_end && !changes_height;
+        slice.planned_mps = Some(if is_due { leg.speed_mps as f32 } else { 0.0 });
+        if !flies || follows_route(member, seen) {
             slice.off_m = Some(slice.off_m.unwrap_or(0.0).max(track.off_m as f32));
         }
     }
 
-    fn follow(&mut self, member: &Member, seen: &Sighting, open: u128, canvas: &mut Canvas) {
-        let (heard, from) = self.last.unwrap_or((seen.heard, seen.pose.at));
-        self.last = Some((seen.heard, seen.pose.at));
-        let (step_s, step_m) = (seen.heard.since_s(heard), distance_m(from, seen.pose.at));
-        let top_speed_mps = 1.5 * member.top_speed_mps().max(seen.speed_mps());
-        let reach_m = top_speed_mps * (step_s + STALE_S) + 2.0 * seen.error_m;
-        let is_possible = step_m <= reach_m;
-        let is_joined =
-            step_s <= BRIDGED_S.max(3.0 * member.period_s()) && step_m <= reach_m.min(MAX_STEP_M);
-        self.track.add(seen.pose.at, is_joined);
-        if is_possible && !(is_joined && seen.report.is_standing()) {
-            self.distance_m += step_m;
-        }
-        let is_known = seen.age_s("implement") <= STALE_S;
-        let was_open = if is_joined && is_known { false } else { self.lift(canvas) };
-        if is_possible && (was_open || !is_known && open != 0 && !seen.report.is_standing()) {
-            self.unreported_m += step_m;
-        }
-        if let Some(brush) = self.brush.as_mut().filter(|_| is_known) {
-            let paint = &mut |quad| self.applied_m2 += canvas.paint(quad);
-            brush.follow(seen.pose, open, seen.error_m, paint);
-        }
-    }
-
-    fn lift(&mut self, canvas: &mut Canvas) -> bool {
-        let paint = &mut |quad| self.applied_m2 += canvas.paint(quad);
-        self.brush.as_mut().is_some_and(|brush| brush.lift(paint))
+    /// A drone keeps `has_more` until the whole survey ends, in case another drops out.
+    fn expects_more(&self) -> bool {
+        self.vehicle.has_more && !self.is_quit
     }
 
     /// A vehicle that has nothing left to do keeps nobody waiting, whether it reports or not.
     fn book(&mut self, now: Instant) {
+        let is_between = self.is_at_end || self.vehicle.route.is_none();
+        let is_out = self.has_dropped_out && !self.diary.flight().is_some_and(|it| it.is_aloft());
+        let is_done = is_between && !self.expects_more() || self.is_retired || is_out;
         let Some(sheet) = &mut self.timesheet else { return };
-        let is_done = self.has_finished || self.is_retired || self.vehicle.route.is_none();
         let or_done = |activity| match activity {
             Activity::Waiting | Activity::Silent if is_done => Activity::Done,
             activity => activity,
         };
+        let is_unexplained = !self.is_held || self.cause.code == "no-route";
+        let between = (is_between && is_unexplained && !is_done)
+            .then(|| Cause::between_routes(self.vehicle.flies()));
+        let cause = between.as_ref().unwrap_or(&self.cause);
         if let Some((activity, silent_from)) = self.doing {
-            sheet.book(now.min(silent_from), or_done(activity), &self.cause);
+            sheet.book(now.min(silent_from), or_done(activity), cause);
         }
-        sheet.book(now, or_done(Activity::Silent), &self.cause);
+        sheet.book(now, or_done(Activity::Silent), cause);
     }
 }

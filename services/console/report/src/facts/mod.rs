@@ -2,34 +2,63 @@
 
 pub mod actions;
 pub mod alarms;
+mod diary;
 pub mod flaws;
+pub mod flight;
 pub mod logbook;
 pub mod notices;
+pub mod photos;
 mod reading;
+pub mod senses;
 pub mod series;
+pub mod shift;
+pub mod talks;
 pub mod timesheet;
+pub mod trace;
 mod track;
+mod trail;
 
 use geo::LineString;
 use headland_geometry::{Frame, LatLon};
-use headland_protocol::{Link, Plan, Status};
+use headland_protocol::{Link, Plan, Status, VehicleKind};
 use headland_recording::Recorded;
 use headland_service::{Duration, Instant};
 
 use self::actions::Actions;
 use self::alarms::Alarms;
 use self::flaws::Flaws;
+use self::flight::{Flight, Metrics};
 use self::logbook::Logbook;
 use self::notices::Notices;
+use self::photos::Photos;
 use self::reading::Reading;
+use self::senses::Senses;
+use self::shift::Shift;
+use self::talks::Talks;
+use crate::ground::cover::Coverage;
+use crate::ground::trees::Sprayed;
 use crate::ground::{self, Applied};
 use crate::{Error, words};
 
 /// Vehicles brake and alarms clear for so long after the end. A station may then run on for days.
 const AFTERMATH: Duration = Duration::from_secs(5);
 
-/// Half of a recording, and of no use here.
-const SKIPPED: [&str; 3] = ["/command", "/clearance", "/board"];
+/// Most of a recording, and of no use here.
+const SKIPPED: [&str; 13] = [
+    "/command",
+    "/clearance",
+    "/board",
+    "/permit",
+    "/sensor/gnss",
+    "/sensor/odometry",
+    "/sensor/gyro",
+    "/sensor/scan",
+    "/sensor/cloud",
+    "/controller",
+    "/estimate",
+    "/task-goal",
+    "/task-feedback",
+];
 
 /// From the mission's start to its end, or to the end of the recording.
 #[derive(Debug, Clone, Copy)]
@@ -60,6 +89,10 @@ pub struct Facts {
     pub span: Span,
     pub vehicles: Vec<Logbook>,
     pub applied: Option<Applied>,
+    pub coverage: Option<Coverage>,
+    pub sprayed: Option<Sprayed>,
+    pub photos: Photos,
+    pub talks: Talks,
     pub alarms: Alarms,
     pub notices: Notices,
     pub actions: Actions,
@@ -100,6 +133,29 @@ impl Facts {
     /// Rings of the plan, in the mission's frame.
     pub fn local(&self, rings: &[Vec<LatLon>]) -> Vec<LineString> {
         ground::local(&self.frame, rings).into_iter().map(LineString).collect()
+    }
+
+    /// Whether there is no drone, orchard tractor or agribot.
+    pub fn has_only_tractors(&self) -> bool {
+        let mut kinds = self.plan.vehicles.iter().map(|vehicle| vehicle.kind);
+        kinds.all(|kind| matches!(kind, VehicleKind::Tractor | VehicleKind::Person))
+    }
+
+    pub fn flights(&self) -> impl Iterator<Item = (&Logbook, &Flight)> {
+        self.vehicles.iter().filter_map(|it| Some((it, it.diary.flight()?)))
+    }
+
+    /// Of all drones together.
+    pub fn fleet_metrics(&self) -> Option<Metrics> {
+        self.flights().map(|(_, flight)| flight.metrics).reduce(Metrics::with)
+    }
+
+    pub fn senses(&self) -> impl Iterator<Item = (&Logbook, &Senses)> {
+        self.vehicles.iter().filter_map(|it| Some((it, it.diary.senses()?)))
+    }
+
+    pub fn shifts(&self) -> impl Iterator<Item = (&Logbook, &Shift)> {
+        self.vehicles.iter().filter_map(|it| Some((it, it.diary.shift()?)))
     }
 
     /// How many of the vehicles were not real.

@@ -4,12 +4,15 @@ use std::collections::BTreeMap;
 
 use headland_fleet::{Fleet, Mission, News};
 use headland_geometry::Frame;
-use headland_protocol::{Message, Phase, VehicleId};
+use headland_protocol::{MAX_RANGE_M, Message, Phase, VehicleId, air};
 use headland_recording::Recorded;
 use headland_service::{Input, Instant, Outbox};
 
-use super::{Actions, Alarms, Facts, Flaws, Logbook, Notices, Span};
-use crate::ground::{Applied, Canvas};
+use super::talks::dropped_out;
+use super::{
+    Actions, Alarms, Coverage, Facts, Flaws, Logbook, Notices, Photos, Span, Sprayed, Talks,
+};
+use crate::ground::{Applied, Canvases};
 use crate::words;
 
 pub struct Reading {
@@ -20,7 +23,9 @@ pub struct Reading {
     started: Option<Instant>,
     over: Option<Instant>,
     vehicles: BTreeMap<VehicleId, Logbook>,
-    canvas: Canvas,
+    canvases: Canvases,
+    photos: Photos,
+    talks: Talks,
     alarms: Alarms,
     notices: Notices,
     actions: Actions,
@@ -29,7 +34,8 @@ pub struct Reading {
 
 impl Reading {
     pub fn new(recorded: &Recorded) -> Self {
-        let (now, started, over, vehicles, canvas, alarms, notices, actions) = Default::default();
+        let (now, started, over, vehicles, canvases) = Default::default();
+        let (photos, talks, alarms, notices, actions) = Default::default();
         let (fleet, horizon, flaws) = (Fleet::with_routes(), recorded.ended, Flaws::of(recorded));
         Self {
             fleet,
@@ -38,7 +44,9 @@ impl Reading {
             started,
             over,
             vehicles,
-            canvas,
+            canvases,
+            photos,
+            talks,
             alarms,
             notices,
             actions,
@@ -68,13 +76,42 @@ impl Reading {
         match (news, message) {
             (Some(News::Sighting(index)), _) => {
                 if let Some(logbook) = self.vehicles.get_mut(mission.id(index)) {
-                    logbook.see(mission, index, &mut self.canvas);
+                    logbook.see(mission, index, &mut self.canvases);
                 }
                 self.actions.see(&mission.members[index]);
             }
-            (Some(News::Mission | News::Status), _) => self.follow_status(now),
-            (None, Message::Unit(id, unit)) => {
-                self.vehicles.get_mut(id).into_iter().for_each(|it| it.hear_unit(now, unit));
+            (Some(News::Mission), _) => {
+                self.canvases.plan(&mission.plan, &mission.members);
+                self.follow_status(now);
+                self.follow_plan(now);
+            }
+            (Some(News::Revision), _) => {
+                let rerouted = mission.rerouted.iter().map(|index| &mission.members[*index]);
+                self.canvases.plan(&mission.plan, rerouted);
+                self.follow_plan(now);
+            }
+            (Some(News::Status), _) => self.follow_status(now),
+            (None, Message::Air(id, air::Said::Photo(photo))) => {
+                let drone = mission.index_of(id).map(|index| &mission.members[index].vehicle);
+                if let Some(drone) = drone.filter(|it| it.flies())
+                    && mission.frame.range_m(photo.position()) <= MAX_RANGE_M
+                    && self.photos.add(now, id, photo)
+                {
+                    self.canvases.film.expose(mission, drone, photo);
+                }
+            }
+            (None, Message::Survey(id, said)) => {
+                self.talks.hear(now, id, said, &mission.plan);
+                self.vehicles.get_mut(id).into_iter().for_each(|it| it.hear(now, message));
+            }
+            (
+                None,
+                Message::Unit(id, _)
+                | Message::Sensing(id, _)
+                | Message::Orchard(id, _)
+                | Message::Cable(id, _),
+            ) => {
+                self.vehicles.get_mut(id).into_iter().for_each(|it| it.hear(now, message));
             }
             (None, Message::Progress(id, progress)) => {
                 if let Some((index, logbook)) = mission.index_of(id).zip(self.vehicles.get_mut(id))
@@ -85,6 +122,16 @@ impl Reading {
                 }
             }
             _ => {}
+        }
+    }
+
+    fn follow_plan(&mut self, now: Instant) {
+        let Some(Mission { plan, .. }) = self.fleet.mission() else { return };
+        self.talks.follow_plan(now, plan);
+        let out = plan.survey.as_ref().map(dropped_out).unwrap_or_default();
+        for vehicle in &plan.vehicles {
+            let logbook = self.vehicles.get_mut(&vehicle.id);
+            logbook.into_iter().for_each(|it| it.revise(now, vehicle, out.contains(&vehicle.id)));
         }
     }
 
@@ -115,7 +162,7 @@ impl Reading {
             Span { from: self.started.unwrap_or(recorded.began), to: self.over.or(self.now)? };
         let ids = mission.plan.vehicles.iter().map(|vehicle| &vehicle.id);
         let mut vehicles = Vec::from_iter(ids.filter_map(|id| self.vehicles.remove(id)));
-        vehicles.iter_mut().for_each(|logbook| logbook.close(span.to, &mut self.canvas));
+        vehicles.iter_mut().for_each(|logbook| logbook.close(span.to, &mut self.canvases));
         self.flaws.last_phase = Some(mission.status.phase);
         let names = recorded.parts.iter().filter_map(|part| part.path.file_name());
         let Mission { plan, status, .. } = mission;
@@ -123,7 +170,11 @@ impl Reading {
             name: words::excerpt(&plan.name, words::MAX_TEXT_CHARS),
             site: recorded.site.0.to_string(),
             files: names.map(|name| name.to_string_lossy().into_owned()).collect(),
-            applied: Applied::of(mission, self.canvas),
+            applied: Applied::of(mission, self.canvases.field),
+            coverage: Coverage::of(mission, self.canvases.film),
+            sprayed: Sprayed::of(mission, self.canvases.trees),
+            photos: self.photos,
+            talks: self.talks,
             plan: plan.clone(),
             status: status.clone(),
             frame: Frame::new(plan.origin),

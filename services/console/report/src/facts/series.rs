@@ -2,12 +2,9 @@
 
 use headland_service::Instant;
 
-use super::Span;
 use super::timesheet::Activity;
+use super::trace::Slicing;
 use crate::ground::brush::Open;
-
-/// Two reports at 4 Hz.
-const SHORTEST_S: f64 = 0.5;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Slice {
@@ -40,10 +37,9 @@ pub struct Series {
 }
 
 impl Series {
-    pub fn new(span: Span, most: usize) -> Self {
-        let slice_s = (span.length_s() / most as f64).max(SHORTEST_S);
-        let count = (span.length_s() / slice_s) as usize + 1;
-        Self { from: span.from, slice_s, slices: vec![Slice::default(); count] }
+    pub fn new(slicing: Slicing) -> Self {
+        let Slicing { span, slice_s } = slicing;
+        Self { from: span.from, slice_s, slices: vec![Slice::default(); slicing.count()] }
     }
 
     pub fn at(&mut self, now: Instant) -> Option<&mut Slice> {

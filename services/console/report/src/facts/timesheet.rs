@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use headland_protocol::Hold;
 use headland_service::Instant;
 
-use super::Span;
 use super::series::Series;
+use super::trace::Slicing;
 use crate::words::{MAX_WORD_CHARS, excerpt};
 
 /// Further causes of one vehicle's waiting are counted together.
@@ -15,6 +15,8 @@ const MAX_CAUSES: usize = 24;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Activity {
     Treating,
+    /// A drone photographs, or an agribot works a row.
+    Working,
     Driving,
     Waiting,
     Silent,
@@ -24,12 +26,19 @@ pub enum Activity {
 }
 
 impl Activity {
-    pub const ALL: [Self; 6] =
-        [Self::Treating, Self::Driving, Self::Waiting, Self::Silent, Self::Done, Self::Unrecorded];
+    pub const ALL: [Self; 7] = [
+        Self::Treating,
+        Self::Working,
+        Self::Driving,
+        Self::Waiting,
+        Self::Silent,
+        Self::Done,
+        Self::Unrecorded,
+    ];
 
     /// In the farm's records and the style sheet.
     pub fn name(self) -> &'static str {
-        ["treating", "driving", "waiting", "silent", "done", "unrecorded"][self as usize]
+        ["treating", "working", "driving", "waiting", "silent", "done", "unrecorded"][self as usize]
     }
 }
 
@@ -42,11 +51,18 @@ pub struct Cause {
 }
 
 impl Cause {
+    /// It has no route, or is at the end of one, and more are to come.
+    pub fn between_routes(flies: bool) -> Self {
+        let text = if flies { "talks, a change of battery, or its turn" } else { "its next route" };
+        Self { code: "next-route".to_owned(), text: text.to_owned() }
+    }
+
     pub fn of(hold: Option<&Hold>) -> Self {
         let code = excerpt(hold.map_or("not-held", |hold| &hold.reason), MAX_WORD_CHARS);
         let text = match (code.as_str(), hold) {
             (_, None) => "setting off, changing gear or stalled".to_owned(),
-            ("traffic" | "operator" | "service-lost", Some(hold)) => {
+            ("traffic" | "operator" | "service-lost", Some(hold))
+            | ("no-permit" | "checking" | "sequence-ended" | "return" | "land", Some(hold)) => {
                 excerpt(&hold.text, MAX_WORD_CHARS)
             }
             ("not-started", _) => "not started yet".to_owned(),
@@ -80,10 +96,10 @@ pub struct Timesheet {
 }
 
 impl Timesheet {
-    pub fn new(span: Span, slices: usize) -> Self {
+    pub fn new(slicing: Slicing) -> Self {
         let (is_closed, spent_s, waits, last_cause) = Default::default();
-        let series = Series::new(span, slices);
-        Self { booked: span.from, is_closed, spent_s, waits, last_cause, series }
+        let series = Series::new(slicing);
+        Self { booked: slicing.span.from, is_closed, spent_s, waits, last_cause, series }
     }
 
     pub fn spent_s(&self, activity: Activity) -> f64 {

@@ -1,22 +1,59 @@
 //! What was to be treated, and what was.
 
 pub mod brush;
+pub mod cover;
 mod outline;
 mod region;
 #[cfg(test)]
 mod tests;
+pub mod trees;
 
-use headland_fleet::Mission;
+use headland_fleet::{Member, Mission};
 use headland_geometry::{Coord, Frame, LatLon};
+use headland_protocol::{Plan, Vehicle, VehicleKind};
 pub use region::Region;
 
 use self::brush::{Brush, Quad};
+use self::cover::Film;
+
+/// A mission may mix kinds of work, and each is measured against its own aim.
+#[derive(Default)]
+pub struct Canvases {
+    pub field: Canvas,
+    pub trees: Canvas,
+    pub film: Film,
+    /// Without the map of an orchard, its tractors are measured like any other.
+    has_orchard: bool,
+}
+
+impl Canvases {
+    /// Notes what the routes in force are to treat. Those that they replace still count.
+    pub fn plan<'a>(&mut self, plan: &Plan, members: impl IntoIterator<Item = &'a Member>) {
+        self.has_orchard = plan.orchard.is_some();
+        for member in members {
+            if let Some((brush, course)) = Brush::of(&member.vehicle).zip(member.course.as_ref()) {
+                let planned = &mut self.under(&member.vehicle).planned;
+                brush.rehearse(&course.route, &mut |quad| _ = planned.paint(&[quad], None));
+            }
+        }
+    }
+
+    pub fn under(&mut self, vehicle: &Vehicle) -> &mut Canvas {
+        if sprays_trees(vehicle, self.has_orchard) { &mut self.trees } else { &mut self.field }
+    }
+}
+
+fn sprays_trees(vehicle: &Vehicle, has_orchard: bool) -> bool {
+    has_orchard && vehicle.kind == VehicleKind::OrchardTractor
+}
 
 /// The ground that has passed under open sections.
 #[derive(Default)]
 pub struct Canvas {
     once: Region,
     twice: Region,
+    /// What the routes were to treat.
+    planned: Region,
 }
 
 impl Canvas {
@@ -54,16 +91,11 @@ pub struct Applied {
 }
 
 impl Applied {
-    /// Nothing where no vehicle carries an implement.
-    pub fn of(mission: &Mission, Canvas { mut once, mut twice }: Canvas) -> Option<Self> {
-        mission.plan.vehicles.iter().find(|vehicle| vehicle.implement.is_some())?;
-        let mut planned = Region::default();
-        for member in &mission.members {
-            if let Some((brush, course)) = Brush::of(&member.vehicle).zip(member.course.as_ref()) {
-                brush.rehearse(&course.route, &mut |quad| _ = planned.paint(&[quad], None));
-            }
-        }
-        let plan = &mission.plan;
+    /// Nothing where no vehicle carries an implement over the field.
+    pub fn of(mission: &Mission, canvas: Canvas) -> Option<Self> {
+        let (Canvas { mut once, mut twice, mut planned }, plan) = (canvas, &mission.plan);
+        let mut carriers = plan.vehicles.iter().filter(|vehicle| vehicle.implement.is_some());
+        carriers.find(|vehicle| !sprays_trees(vehicle, plan.orchard.is_some()))?;
         let mut field = Region::of(&[local(&mission.frame, &plan.field)]);
         let patches = Vec::from_iter(plan.treat.iter().map(|rings| local(&mission.frame, rings)));
         let mut weeds = Region::of(&patches);

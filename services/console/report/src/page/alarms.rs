@@ -7,7 +7,7 @@ use headland_protocol::Severity;
 use super::map::Map;
 use super::markup::{Html, html};
 use super::table::{MAX_ROWS, cell, legend, mark, severity, stroke, table};
-use super::timeline;
+use super::{agribot, timeline};
 use crate::facts::Facts;
 use crate::facts::alarms::Episode;
 use crate::words::{clock, counted, duration, number};
@@ -68,12 +68,13 @@ struct Crowd {
 
 fn map(facts: &Facts, listed: &[&Episode]) -> Html {
     let map = Map::of(facts, 340.0);
-    let tracks = facts.vehicles.iter().flat_map(|logbook| &logbook.track.lines);
+    let tracks = facts.vehicles.iter().flat_map(|logbook| &logbook.trail.track.lines);
     let mut layers = map.land(facts);
     layers.add(map.rings("boundary", &facts.local(&facts.plan.field)));
+    layers.add(other_ground(facts, &map));
     layers.add(map.lines("track", tracks));
     for logbook in facts.vehicles.iter().filter(|_| facts.vehicles.len() <= MAX_NAMED) {
-        let Some(last) = logbook.track.lines.iter().flatten().last() else { continue };
+        let Some(last) = logbook.trail.track.lines.iter().flatten().last() else { continue };
         let ((x, y), id) = (map.pin(*last), logbook.vehicle.id.as_str());
         layers.add(html!("<circle cx={} cy={} r=2.5 />", x, y));
         layers.add(html!("<text class='halo middle' x={} y={}>{}</text>", x, y + 13.0, id));
@@ -105,6 +106,16 @@ fn map(facts: &Facts, listed: &[&Episode]) -> Html {
         ),
         (!crowds.is_empty()).then(|| html!("<figcaption>{}{}</figcaption>", caption, crowded))
     )
+}
+
+/// What drones, orchard tractors and agribots work on.
+fn other_ground(facts: &Facts, map: &Map) -> Html {
+    let plan = &facts.plan;
+    let survey =
+        plan.survey.iter().map(|it| map.polygons("boundary", &it.ground.to_local(&facts.frame)));
+    let trees = plan.orchard.iter().map(|it| map.lines("row", &facts.local(&it.rows)));
+    let rows = facts.shifts().map(|(it, _)| map.lines("row", &agribot::rows(facts, it)));
+    survey.chain(trees).chain(rows).collect()
 }
 
 fn crowds(facts: &Facts, map: &Map, listed: &[&Episode]) -> Vec<Crowd> {

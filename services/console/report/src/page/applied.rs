@@ -4,7 +4,7 @@ use headland_protocol::Phase;
 
 use super::map::Map;
 use super::markup::{Html, html};
-use super::table::{cell, legend, stroke, swatch, table};
+use super::table::{area_row, cell, keys, part, stroke, swatch, table};
 use crate::facts::Facts;
 use crate::ground::{Aim, Applied, Region};
 use crate::words::{area, distance, share};
@@ -12,8 +12,10 @@ use crate::words::{area, distance, share};
 pub fn section(facts: &Facts) -> Option<Html> {
     let applied = facts.applied.as_ref()?;
     // The first printed page holds the map and its table, under a warning too.
-    let map =
-        Map::of(facts, if facts.flaws.sentences(&facts.span).is_empty() { 430.0 } else { 310.0 });
+    let map = Map::of_field(
+        facts,
+        if facts.flaws.sentences(&facts.span).is_empty() { 430.0 } else { 310.0 },
+    );
     let patches = Vec::from_iter(facts.plan.treat.iter().flat_map(|rings| facts.local(rings)));
     let layers = [
         map.land(facts),
@@ -24,7 +26,7 @@ pub fn section(facts: &Facts) -> Option<Html> {
         map.rings("patch", &patches),
         map.rings("boundary", &facts.local(&facts.plan.field)),
     ];
-    let keys = [
+    let legend = [
         (true, swatch("treated"), "treated once"),
         (true, swatch("twice"), "twice or more"),
         (true, swatch("missed"), "missed"),
@@ -32,7 +34,6 @@ pub fn section(facts: &Facts) -> Option<Html> {
         (facts.plan.field.len() > 1, swatch("obstacle"), "obstacle"),
         (!patches.is_empty(), stroke("patch"), "weed map"),
     ];
-    let keys = keys.into_iter().filter(|it| it.0).map(|(_, key, text)| html!("{}{}", key, text));
     let rows = rows(applied);
     Some(html!(
         "<figure>{}{}</figure>{}{}",
@@ -40,7 +41,7 @@ pub fn section(facts: &Facts) -> Option<Html> {
             "Map of the ground that was treated, missed and treated twice",
             Html::from_iter(layers)
         ),
-        legend(keys),
+        keys(legend),
         table(["*Ground", "#Area", "#Of the target"], rows, 0),
         remarks(facts, applied)
     ))
@@ -52,11 +53,8 @@ fn rows(applied: &Applied) -> Vec<[Html; 3]> {
         Aim::WeedMap => "Target: the patches of the weed map",
         Aim::Routes => "Target: what the routes were to treat",
     };
-    let row = |label: Html, region: &Region| {
-        let area_m2 = region.area_m2();
-        [label, cell(area(area_m2)), cell(share(area_m2, applied.target.area_m2()))]
-    };
-    let part = |label: &str, region| row(html!("<span class=part>{}</span>", label), region);
+    let row = |label, region| area_row(label, region, &applied.target);
+    let part = |label: &str, region| row(part(label), region);
     let mut rows = vec![
         row(html!("<b>{}</b>", target), &applied.target),
         row(cell("Treated"), &applied.treated),
@@ -85,7 +83,12 @@ fn remarks(facts: &Facts, applied: &Applied) -> Html {
             share(field_m2 - sprayed[0] - sprayed[1] + applied.off_field.area_m2(), field_m2);
         format!("Spot treatment left {left} of the field’s {} untouched. ", area(field_m2))
     });
-    let unreported_m: f64 = facts.vehicles.iter().map(|it| it.unreported_m).sum();
+    let unreported_m: f64 = facts
+        .vehicles
+        .iter()
+        .filter(|it| it.diary.senses().is_none() || facts.sprayed.is_none())
+        .map(|it| it.trail.unreported_m)
+        .sum();
     let unreported = (unreported_m >= 0.5).then(|| {
         format!(
             "Vehicles drove {} without usable reports after last reporting a section open. That \

@@ -1,11 +1,13 @@
 //! A drawing of the site, with north up.
 
-use geo::{BoundingRect, LineString, MultiLineString, Rect, Simplify};
-use headland_geometry::Coord;
+use geo::{BoundingRect, LineString, MultiPolygon, Rect, Simplify};
+use headland_geometry::{Coord, LatLon};
+use headland_protocol::{Vehicle, VehicleKind, orchard};
 
 use super::WIDTH;
 use super::markup::{Html, html};
 use crate::facts::Facts;
+use crate::facts::logbook::Logbook;
 use crate::ground::Region;
 use crate::words::distance;
 
@@ -24,22 +26,63 @@ pub struct Map {
 }
 
 impl Map {
-    /// Around the field and the tracks. A track that strays far from a field is cut off.
+    /// Around all the ground of a mission, and all its tracks.
     pub fn of(facts: &Facts, tallest: f64) -> Self {
-        let field = MultiLineString(facts.local(&facts.plan.field)).bounding_rect();
+        let plan = &facts.plan;
+        let survey = plan.survey.iter().flat_map(|it| it.ground.0.iter().flatten().flatten());
+        let rigs = plan.vehicles.iter().filter_map(|it| it.cable.as_ref());
+        let ground = plan.field.iter().flatten().chain(survey);
+        let ground = ground.chain(rigs.flat_map(|rig| &rig.rows).flat_map(|row| &row.ends));
+        let ground = ground.copied().chain(plan.orchard.iter().flat_map(|it| it.points()));
+        Self::over(facts, ground, |_| true, tallest)
+    }
+
+    /// Around the field, and the tracks of tractors and people.
+    pub fn of_field(facts: &Facts, tallest: f64) -> Self {
+        let is_wanted = |it: &Vehicle| match it.kind {
+            VehicleKind::Tractor | VehicleKind::Person => true,
+            VehicleKind::OrchardTractor => facts.plan.orchard.is_none(),
+            VehicleKind::Drone | VehicleKind::Agribot => false,
+        };
+        Self::over(facts, facts.plan.field.iter().flatten().copied(), is_wanted, tallest)
+    }
+
+    pub fn of_survey(facts: &Facts, tallest: f64) -> Self {
+        Self::over(facts, facts.plan.fence().iter().flatten().copied(), Vehicle::flies, tallest)
+    }
+
+    pub fn of_orchard(facts: &Facts, orchard: &orchard::Map, tallest: f64) -> Self {
+        Self::over(facts, orchard.points(), |it| it.kind == VehicleKind::OrchardTractor, tallest)
+    }
+
+    /// Around some ground and some vehicles' tracks. A track that strays far from it is cut off.
+    fn over(
+        facts: &Facts,
+        ground: impl Iterator<Item = LatLon>,
+        is_wanted: impl Fn(&Vehicle) -> bool,
+        tallest: f64,
+    ) -> Self {
+        let field =
+            LineString::from_iter(ground.map(|at| facts.frame.to_local(at))).bounding_rect();
         let is_near = |at: &&Coord| {
             field.is_none_or(|field| {
                 let (off, reach_m) = (**at - field.center(), field.width().max(field.height()));
                 off.x.abs().max(off.y.abs()) < reach_m + 50.0
             })
         };
-        let driven = facts.vehicles.iter().flat_map(|logbook| {
+        // An agribot reaches as far as its rows, and no further.
+        let wanted = |it: &&Logbook| is_wanted(&it.vehicle) && it.vehicle.cable.is_none();
+        let driven = facts.vehicles.iter().filter(wanted).flat_map(|logbook| {
             let side = Coord { x: 1.0, y: 1.0 } * logbook.vehicle.footprint().reach_m();
-            let points = logbook.track.lines.iter().flatten().filter(is_near);
+            let points = logbook.trail.track.lines.iter().flatten().filter(is_near);
             points.flat_map(move |at| [*at - side, *at + side])
         });
         let corners = field.iter().flat_map(|field| [field.min(), field.max()]);
-        let bounds = LineString::from_iter(corners.chain(driven)).bounding_rect();
+        Self::around(corners.chain(driven), tallest)
+    }
+
+    pub fn around(points: impl Iterator<Item = Coord>, tallest: f64) -> Self {
+        let bounds = LineString::from_iter(points).bounding_rect();
         let bounds = bounds.unwrap_or(Rect::new(Coord::zero(), Coord::zero()));
         let (width_m, height_m) = (bounds.width().max(20.0), bounds.height().max(20.0));
         let px_per_m = ((WIDTH - 2.0 * MARGIN) / width_m).min((tallest - 2.0 * MARGIN) / height_m);
@@ -51,7 +94,11 @@ impl Map {
         (WIDTH / 2.0 + off.x, self.height / 2.0 - off.y)
     }
 
-    /// The same, but on the nearest edge for what lies beyond.
+    pub fn shows(&self, (x, y): (f64, f64)) -> bool {
+        (0.0..=WIDTH).contains(&x) && (0.0..=self.height).contains(&y)
+    }
+
+    /// The same as `place`, but on the nearest edge for what lies beyond.
     pub fn pin(&self, at: Coord) -> (f64, f64) {
         let (x, y) = self.place(at);
         (x.clamp(8.0, WIDTH - 8.0), y.clamp(8.0, self.height - 8.0))
@@ -66,11 +113,11 @@ impl Map {
     }
 
     pub fn region(&self, class: &str, region: &Region) -> Html {
-        let outline = region.outline((0.25 / self.px_per_m).max(0.04), MAX_POINTS);
-        self.rings(
-            class,
-            outline.iter().flat_map(|it| it.interiors().iter().chain([it.exterior()])),
-        )
+        self.polygons(class, &region.outline((0.25 / self.px_per_m).max(0.04), MAX_POINTS))
+    }
+
+    pub fn polygons(&self, class: &str, area: &MultiPolygon) -> Html {
+        self.rings(class, area.iter().flat_map(|it| it.interiors().iter().chain([it.exterior()])))
     }
 
     /// The field and its obstacles, to go under all else.

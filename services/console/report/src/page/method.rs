@@ -4,7 +4,9 @@ use super::markup::{Html, html};
 use crate::facts::Facts;
 use crate::words::{MAX_WORD_CHARS, counted, excerpt, listed};
 
-const BLANKS: [&str; 4] = ["Crop", "Product and rate", "Weather", "Checked by, and date"];
+const PRODUCT: &str = "Product and rate";
+
+const BLANKS: [&str; 4] = ["Crop", PRODUCT, "Weather", "Checked by, and date"];
 
 pub fn section(facts: &Facts) -> Option<Html> {
     let ground = facts.applied.as_ref().map(|applied| {
@@ -24,7 +26,9 @@ pub fn section(facts: &Facts) -> Option<Html> {
     });
     let files = Vec::from_iter(facts.files.iter().map(|name| excerpt(name, MAX_WORD_CHARS)));
     let origin = facts.plan.origin;
-    let blanks = BLANKS.iter().map(|label| html!("<li>{}</li>", label));
+    let applies = facts.has_only_tractors() || facts.applied.is_some() || facts.sprayed.is_some();
+    let blanks = BLANKS.iter().filter(|label| applies || **label != PRODUCT);
+    let blanks = blanks.map(|label| html!("<li>{}</li>", label));
     Some(html!(
         "<div class=closing><p class=note>{}A vehicle waits while it stands with work left. Times \
          count from the mission’s start. A request’s name is the one that its sender gave.</p>\

@@ -1,16 +1,24 @@
 //! The page. A section is a file, and a line in [`SECTIONS`].
 
 mod actions;
+mod agribot;
 mod alarms;
 mod applied;
+mod beliefs;
 mod chart;
+mod flights;
 mod map;
 mod markup;
 mod method;
 mod notices;
+mod orchard;
 mod outcome;
+mod panel;
 mod plots;
+mod sensors;
+mod survey;
 mod table;
+mod talks;
 mod timeline;
 mod vehicles;
 mod waiting;
@@ -25,8 +33,15 @@ const WIDTH: f64 = 700.0;
 /// One that has nothing to say about a mission is left out.
 type Section = fn(&Facts) -> Option<Html>;
 
-const SECTIONS: [(&str, Section); 8] = [
+const SECTIONS: [(&str, Section); 15] = [
     ("As applied", applied::section),
+    ("Survey", survey::section),
+    ("How the drones shared the field", talks::section),
+    ("Flights", flights::section),
+    ("Orchard", orchard::section),
+    ("Sensors", sensors::section),
+    ("Surroundings, as believed and as mapped", beliefs::section),
+    ("Agribot", agribot::section),
     ("Vehicles", vehicles::section),
     ("Waiting", waiting::section),
     ("Alarms", alarms::section),
@@ -67,7 +82,7 @@ pub fn write(facts: &Facts) -> String {
          <title>{}: mission report</title>\n<style>\n{}</style></head>\n\
          <body><svg class=hatches aria-hidden=true>{}</svg>\n<main>{}{}</main></body></html>\n",
         facts.name,
-        Html::trusted(include_str!("style.css").to_owned()),
+        Html::trusted(style(facts)),
         Html::from_iter(hatches),
         outcome::header(facts),
         Html::from_iter(sections)
@@ -75,18 +90,31 @@ pub fn write(facts: &Facts) -> String {
     page.to_string()
 }
 
+fn style(facts: &Facts) -> String {
+    let more = if facts.has_only_tractors() { "" } else { include_str!("kinds.css") };
+    [include_str!("style.css"), more].concat()
+}
+
 /// At most so many vehicles, those of the greatest weight, in the plan's order.
 fn foremost(facts: &Facts, most: usize, weight: impl Fn(&Logbook) -> f64) -> Vec<&Logbook> {
-    let mut all = Vec::from_iter(facts.vehicles.iter().map(|it| (weight(it), it)).enumerate());
+    foremost_of(facts.vehicles.iter().collect(), most, |it| weight(it))
+}
+
+/// The same of any list, in its order.
+fn foremost_of<T>(all: Vec<T>, most: usize, weight: impl Fn(&T) -> f64) -> Vec<T> {
+    let mut all = Vec::from_iter(all.into_iter().map(|it| (weight(&it), it)).enumerate());
     all.sort_by(|(_, a), (_, b)| b.0.total_cmp(&a.0));
     all.truncate(most);
     all.sort_by_key(|(index, _)| *index);
-    all.into_iter().map(|(_, (_, logbook))| logbook).collect()
+    all.into_iter().map(|(_, (_, it))| it).collect()
 }
 
 /// Says so where a drawing shows only some of the vehicles.
 fn selection(facts: &Facts, shown: usize, which: &str) -> Option<String> {
-    let all = crate::words::number(facts.vehicles.len() as u64);
-    (shown < facts.vehicles.len())
-        .then(|| format!(" Shown are the {shown} of {all} vehicles {which}."))
+    selection_of(facts.vehicles.len(), shown, which)
+}
+
+fn selection_of(count: usize, shown: usize, which: &str) -> Option<String> {
+    let all = crate::words::number(count as u64);
+    (shown < count).then(|| format!(" Shown are the {shown} of {all} vehicles {which}."))
 }

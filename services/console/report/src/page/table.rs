@@ -3,7 +3,8 @@
 use headland_protocol::Severity;
 
 use super::markup::{Html, html};
-use crate::words::number;
+use crate::ground::Region;
+use crate::words::{area, number, share};
 
 /// About a printed page.
 pub const MAX_ROWS: usize = 40;
@@ -50,6 +51,17 @@ pub fn cell(text: impl AsRef<str>) -> Html {
     html!("{}", text.as_ref())
 }
 
+/// A label for a part of the row above.
+pub fn part(label: &str) -> Html {
+    html!("<span class=part>{}</span>", label)
+}
+
+/// A region's area, and its share of a whole.
+pub fn area_row(label: Html, region: &Region, whole: &Region) -> [Html; 3] {
+    let area_m2 = region.area_m2();
+    [label, cell(area(area_m2)), cell(share(area_m2, whole.area_m2()))]
+}
+
 /// A patch of the fill that a class gives.
 pub fn swatch(class: &str) -> Html {
     key(html!("<rect class='{}' x=.5 y=.5 width=17 height=13 />", class))
@@ -77,6 +89,11 @@ pub fn mark(severity: Severity, x: f64, y: f64) -> Html {
 pub fn legend(entries: impl IntoIterator<Item = Html>) -> Html {
     let items = entries.into_iter().map(|entry| html!("<li>{}</li>", entry));
     html!("<ul class=legend>{}</ul>", Html::from_iter(items))
+}
+
+/// A legend of those keys that are wanted.
+pub fn keys<const N: usize>(all: [(bool, Html, &str); N]) -> Html {
+    legend(all.into_iter().filter(|it| it.0).map(|(_, key, text)| html!("{}{}", key, text)))
 }
 
 fn key(shape: Html) -> Html {

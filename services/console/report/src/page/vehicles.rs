@@ -8,44 +8,57 @@ use super::table::{MAX_ROWS, cell, table};
 use crate::facts::Facts;
 use crate::facts::logbook::Logbook;
 use crate::facts::timesheet::Activity;
-use crate::words::{area, distance, duration, number};
+use crate::words::{area, counted, distance, duration, number};
 
 pub fn section(facts: &Facts) -> Option<Html> {
     let faults = facts.alarms.faults_by_vehicle();
     let faults = |it: &Logbook| faults.get(&it.vehicle.id).copied().unwrap_or(0);
     let row = |it: &Logbook| {
-        let left = it.progress.as_ref().filter(|_| !it.has_finished);
-        let left = left.map(|it| format!(", {:.0} % left", it.remaining_pct.ceil()));
+        let left = it.progress.as_ref().filter(|_| !it.has_finished());
+        let left = left.map(|it| it.remaining_pct.ceil());
+        let left = match (it.diary.shift(), it.routes) {
+            (Some(shift), _) => {
+                let rows = (shift.rows.len() - shift.rows_done) as u64;
+                (rows > 0).then(|| format!(", {} left", counted(rows, "row")))
+            }
+            (_, 0 | 1) => left.map(|pct| format!(", {pct:.0} % left")),
+            (_, routes) => Some(match left {
+                Some(pct) => format!(", {pct:.0} % left of route {routes}"),
+                None => format!(", {routes} routes"),
+            }),
+        };
         [
             it.vehicle.id.to_string(),
             equipment(&it.vehicle),
             format!("{}{}", it.outcome(), left.unwrap_or_default()),
-            distance(it.distance_m),
-            it.vehicle.implement.map_or("–".to_owned(), |_| area(it.applied_m2)),
-            duration(it.spent_s(Activity::Treating)),
+            distance(it.trail.distance_m),
+            it.vehicle.implement.map_or("–".to_owned(), |_| area(it.trail.applied_m2)),
+            duration(it.spent_s(Activity::Treating) + it.spent_s(Activity::Working)),
             duration(it.spent_s(Activity::Waiting)),
             number(faults(it)),
         ]
         .map(cell)
     };
-    let headings = [
-        "Vehicle",
-        "*Implement",
-        "Route",
-        "#Driven",
-        "#Applied to",
-        "#Treating",
-        "#Waiting",
-        "#Faults",
-    ];
-    let weight = |it: &Logbook| faults(it) as f64 + if it.has_finished { 0.0 } else { 1e9 };
+    let [carried, come, working] = match facts.has_only_tractors() {
+        true => ["*Implement", "#Driven", "#Treating"],
+        false => ["*Equipment", "#Travelled", "#Working"],
+    };
+    let headings =
+        ["Vehicle", carried, "Route", come, "#Applied to", working, "#Waiting", "#Faults"];
+    let weight = |it: &Logbook| faults(it) as f64 + if it.has_finished() { 0.0 } else { 1e9 };
     let rows = foremost(facts, MAX_ROWS, weight).into_iter().map(row);
     Some(table(headings, rows, facts.vehicles.len() as u64))
 }
 
 fn equipment(vehicle: &Vehicle) -> String {
     let Some(implement) = vehicle.implement else {
-        return if vehicle.kind == VehicleKind::Person { "a person" } else { "none" }.to_owned();
+        return match vehicle.kind {
+            VehicleKind::Person => "a person",
+            VehicleKind::Drone => "camera",
+            VehicleKind::Agribot => "light cart",
+            VehicleKind::Tractor | VehicleKind::OrchardTractor => "none",
+        }
+        .to_owned();
     };
     let kind = match implement.kind {
         ImplementKind::SprayerBoom => "boom",

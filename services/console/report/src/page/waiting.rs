@@ -27,7 +27,7 @@ pub fn section(facts: &Facts) -> Option<Html> {
             let height = match activity {
                 Activity::Done => 1.0,
                 Activity::Driving => 5.0,
-                Activity::Treating => 9.0,
+                Activity::Treating | Activity::Working => 9.0,
                 _ => 14.0,
             };
             let mut times_s = series.when(|slice| slice.activity() == Some(activity)).peekable();
@@ -35,7 +35,13 @@ pub fn section(facts: &Facts) -> Option<Html> {
             chart.bars(activity.name(), (top + 9.0 - height / 2.0, height), times_s);
         }
     }
-    let labels = ["treating", "driving", "waiting", "silent", "done", "not recorded"];
+    let driving = if facts.flights().next().is_some() { "on the way" } else { "driving" };
+    let working = match (facts.flights().next(), facts.shifts().next()) {
+        (Some(_), None) => "photographing",
+        (None, _) => "working a row",
+        _ => "photographing, or working a row",
+    };
+    let labels = ["treating", working, driving, "waiting", "silent", "done", "not recorded"];
     let keys = Activity::ALL.into_iter().zip(labels);
     let keys = keys.filter(|(activity, _)| is_drawn[*activity as usize]);
     let keys = keys.map(|(activity, label)| html!("{}{}", swatch(activity.name()), label));

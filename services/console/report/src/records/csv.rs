@@ -26,21 +26,29 @@ const COLUMNS: [&str; 17] = [
     "version",
 ];
 
+/// These follow where a mission has drones, orchard tractors or agribots.
+const MORE_COLUMNS: [&str; 8] =
+    ["number", "value", "unit", "route", "alt_m", "heading_deg", "used_wh", "solar_wh"];
+
 pub fn write(facts: &Facts) -> String {
     // Without this mark, Excel reads the file in the computer's own code page.
     let mut table = csv::Writer::from_writer("\u{feff}".as_bytes().to_vec());
     let mission = inert(&excerpt(facts.plan.mission.as_str(), MAX_WORD_CHARS));
+    let more = MORE_COLUMNS.into_iter().filter(|_| !facts.has_only_tractors());
+    let columns = Vec::from_iter(COLUMNS.into_iter().chain(more));
     let rows = records(facts).map(|record| {
-        COLUMNS.map(|column| match (column, &record.shape, record.values.get(column)) {
-            ("mission", ..) => mission.clone(),
-            ("version", ..) => VERSION.to_string(),
-            ("lat", Shape::Point(at), _) => format!("{:.7}", at.lat),
-            ("lon", Shape::Point(at), _) => format!("{:.7}", at.lon),
-            (.., Some(Value::String(text))) => inert(text),
-            (.., value) => value.map(Value::to_string).unwrap_or_default(),
-        })
+        Vec::from_iter(columns.iter().map(|&column| {
+            match (column, &record.shape, record.values.get(column)) {
+                ("mission", ..) => mission.clone(),
+                ("version", ..) => VERSION.to_string(),
+                ("lat", Shape::Point(at), _) => format!("{:.7}", at.lat),
+                ("lon", Shape::Point(at), _) => format!("{:.7}", at.lon),
+                (.., Some(Value::String(text))) => inert(text),
+                (.., value) => value.map(Value::to_string).unwrap_or_default(),
+            }
+        }))
     });
-    for row in std::iter::once(COLUMNS.map(str::to_owned)).chain(rows) {
+    for row in std::iter::once(columns.iter().map(|it| (*it).to_owned()).collect()).chain(rows) {
         // Rows of one length cannot fail to go into memory.
         let _ = table.write_record(row);
     }

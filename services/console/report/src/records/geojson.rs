@@ -45,8 +45,14 @@ fn geometry(facts: &Facts, shape: &Shape<'_>) -> Value {
             let outline = region.outline(TOLERANCE_M, MAX_POINTS);
             ("MultiPolygon", json!(Vec::from_iter(outline.iter().map(rings))))
         }
+        Shape::Line(points) => {
+            ("LineString", points.iter().map(|at| json!(position(*at))).collect())
+        }
+        Shape::Polygons(region) => {
+            ("MultiPolygon", json!(Vec::from_iter(region.to_local(&facts.frame).iter().map(rings))))
+        }
         Shape::Track(logbook) => {
-            let lines = logbook.track.lines.iter().filter(|line| line.0.len() > 1);
+            let lines = logbook.trail.track.lines.iter().filter(|line| line.0.len() > 1);
             ("MultiLineString", json!(Vec::from_iter(lines.map(line))))
         }
         Shape::Field => {

@@ -1,9 +1,13 @@
 //! The report for the farm's records. Both formats hold the same records, under the same keys.
 
+mod agribot;
+mod air;
 pub mod csv;
 pub mod geojson;
+mod orchard;
 
 use headland_geometry::LatLon;
+use headland_protocol::survey;
 use headland_service::Instant;
 use serde_json::{Map, Value, json};
 
@@ -26,6 +30,8 @@ pub enum Shape<'a> {
     Nowhere,
     Point(LatLon),
     Area(&'a Region),
+    Line(&'a [LatLon]),
+    Polygons(&'a survey::Region),
     Track(&'a Logbook),
     /// The boundary and the obstacles, as the plan has them.
     Field,
@@ -40,6 +46,19 @@ pub struct Record<'a> {
 impl<'a> Record<'a> {
     fn new(kind: &str) -> Self {
         Self { values: Map::new(), shape: Shape::Nowhere }.with("record", kind)
+    }
+
+    fn of(kind: &str, logbook: &Logbook) -> Self {
+        Self::new(kind).with("vehicle", logbook.vehicle.id.as_str())
+    }
+
+    fn total(code: &str, count: u64) -> Self {
+        Self::new("total").with("code", code).with("count", count)
+    }
+
+    fn area(code: &str, region: &'a Region) -> Self {
+        let record = Self::new("area").with("code", code).with("area_m2", region.area_m2());
+        record.at(Shape::Area(region))
     }
 
     fn with(mut self, key: &str, value: impl Into<Value>) -> Self {
@@ -76,7 +95,13 @@ fn rounded(value: f64, decimals: i32) -> f64 {
 
 pub fn records(facts: &Facts) -> impl Iterator<Item = Record<'_>> {
     let vehicles = facts.vehicles.iter().flat_map(of_vehicle);
-    of_mission(facts).into_iter().chain(vehicles).chain(events(facts))
+    of_mission(facts)
+        .into_iter()
+        .chain(vehicles)
+        .chain(events(facts))
+        .chain(orchard::records(facts))
+        .chain(agribot::records(facts))
+        .chain(air::records(facts))
 }
 
 fn of_mission(facts: &Facts) -> Vec<Record<'_>> {
@@ -91,27 +116,28 @@ fn of_mission(facts: &Facts) -> Vec<Record<'_>> {
         ("most-notices-in-ten-minutes", facts.notices.peak as u64),
         ("actions", facts.actions.count),
     ];
-    all.extend(totals.map(|(code, n)| Record::new("total").with("code", code).with("count", n)));
+    all.extend(totals.map(|(code, count)| Record::total(code, count)));
     let flaws = facts.flaws.sentences(&facts.span).into_iter();
     all.extend(flaws.map(|text| Record::new("flaw").with("text", text)));
-    let area = |code, area_m2| Record::new("area").with("code", code).with("area_m2", area_m2);
     if !facts.plan.field.is_empty() {
         let field = facts.applied.as_ref().and_then(|applied| applied.field.as_ref());
-        all.push(area("field", field.map(Region::area_m2)).at(Shape::Field));
+        let record = Record::new("area").with("code", "field").at(Shape::Field);
+        all.push(record.with("area_m2", field.map(Region::area_m2)));
     }
     for (code, region) in facts.applied.iter().flat_map(|applied| applied.regions()) {
-        all.push(area(code, Some(region.area_m2())).at(Shape::Area(region)));
+        all.push(Record::area(code, region));
     }
     all
 }
 
 fn of_vehicle(logbook: &Logbook) -> Vec<Record<'_>> {
-    let new = |kind| Record::new(kind).with("vehicle", logbook.vehicle.id.as_str());
+    let new = |kind| Record::of(kind, logbook);
     let vehicle = new("vehicle").with("state", logbook.outcome()).at(Shape::Track(logbook));
-    let applied_m2 = logbook.vehicle.implement.map(|_| logbook.applied_m2);
-    let mut all = vec![vehicle.with("distance_m", logbook.distance_m).with("area_m2", applied_m2)];
-    if logbook.unreported_m > 0.0 {
-        all.push(new("unreported").with("distance_m", logbook.unreported_m));
+    let applied_m2 = logbook.vehicle.implement.map(|_| logbook.trail.applied_m2);
+    let mut all =
+        vec![vehicle.with("distance_m", logbook.trail.distance_m).with("area_m2", applied_m2)];
+    if logbook.trail.unreported_m > 0.0 {
+        all.push(new("unreported").with("distance_m", logbook.trail.unreported_m));
     }
     let spent = Activity::ALL.map(|it| (it.name(), logbook.spent_s(it)));
     for (code, spent_s) in spent.into_iter().filter(|(_, spent_s)| *spent_s >= LEAST_S) {
