@@ -7,7 +7,7 @@ use super::chart::Chart;
 use super::map::Map;
 use super::markup::{Html, html};
 use super::panel::Panel;
-use super::table::{MAX_ROWS, cell, keys, stroke, swatch, table};
+use super::table::{MAX_ROWS, cell, keys, stroke, table};
 use super::{foremost_of, selection_of};
 use crate::facts::Facts;
 use crate::facts::logbook::Logbook;

@@ -7,7 +7,7 @@ use crate::facts::Facts;
 use crate::facts::flight::{Metrics, Sortie};
 use crate::facts::logbook::Logbook;
 use crate::facts::trace::Spread;
-use crate::words::{clock, distance, duration, number};
+use crate::words::{clock, distance, number};
 
 /// A drone's name or the fleet's, with its metrics and its photographs.
 type Line = (Html, Metrics, u64);
