@@ -1,6 +1,7 @@
 //! The live view: a screen that is redrawn on a terminal, and plain lines anywhere else.
 
 mod map;
+mod particulars;
 mod screen;
 mod words;
 
@@ -8,9 +9,10 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use headland_protocol::{Filter, Message, Phase};
+use headland_protocol::{Filter, Message, Phase, cable, orchard, sensing};
 use headland_runtime::{Settings, init_tracing, init_tracing_to};
 use headland_service::{Every, Instant};
+use particulars::Particulars;
 use screen::Screen;
 pub use words::{outcome_of, printable, state_name, summary};
 
@@ -22,6 +24,7 @@ const HINT_S: f64 = 3.0;
 
 pub struct View {
     overview: Overview,
+    particulars: Particulars,
     screen: Option<Screen>,
     progress: Every,
     opened: Option<Instant>,
@@ -32,7 +35,7 @@ pub struct View {
 
 impl View {
     /// What it needs to hear.
-    pub const FILTERS: [Filter; 7] = [
+    pub const FILTERS: [Filter; 10] = [
         Filter::Plan,
         Filter::Status,
         Filter::Telemetry,
@@ -40,6 +43,9 @@ impl View {
         Filter::Progress,
         Filter::Notifications,
         Filter::Health,
+        Filter::Channel(sensing::DIAGNOSIS),
+        Filter::Channel(orchard::PERCEPTION),
+        Filter::Channel(cable::SEQUENCE),
     ];
 
     /// Also begins logging: to a file in the data folder where a screen would be spoilt by it.
@@ -56,6 +62,7 @@ impl View {
         let screen = has_screen.then(|| Screen::new(caption));
         Ok(Self {
             overview: Overview::default(),
+            particulars: Particulars::default(),
             screen,
             progress: Every::millis(30_000),
             opened: None,
@@ -81,7 +88,7 @@ impl View {
             (_, Some(new)) if phase != Some(new) && new != Phase::Planned => {
                 Some(format!("the mission is {}", new.name()))
             }
-            _ => None,
+            _ => self.particulars.hear(now, message),
         };
         self.tell(now, news);
         if let Some(screen) = &mut self.screen {
@@ -109,11 +116,14 @@ impl View {
         let is_running =
             self.overview.elapsed_s(now) > HINT_S && self.overview.phase == Some(Phase::Running);
         match &mut self.screen {
-            Some(screen) => screen.draw(&self.overview, now),
+            Some(screen) => screen.draw(&self.overview, &self.particulars, now),
             None if is_running && self.progress.is_due(now) => {
                 let clock = words::clock(self.overview.elapsed_s(now));
                 for (id, row) in &self.overview.rows {
-                    note(format_args!("{clock} {id}: {}", words::standing(row)));
+                    let report = row.report.as_ref().map(|(_, report)| report);
+                    let more = report.and_then(|it| self.particulars.words(now, id, it));
+                    let more = more.map(|it| format!(" ({it})")).unwrap_or_default();
+                    note(format_args!("{clock} {id}: {}{more}", words::standing(row)));
                 }
             }
             None => {}
@@ -123,7 +133,7 @@ impl View {
     /// Leaves the last picture on the terminal.
     pub fn close(self, now: Instant) {
         if let Some(screen) = self.screen {
-            screen.close(&self.overview, now);
+            screen.close(&self.overview, &self.particulars, now);
         }
     }
 }

@@ -6,10 +6,11 @@ use std::io::{Write, stderr};
 use crossterm::style::{Color, Stylize};
 use crossterm::terminal::{self, Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen};
 use crossterm::{cursor, execute, queue};
-use headland_protocol::{Id, Message, Severity, UnitState, VehicleId};
+use headland_protocol::{Id, Message, Severity, UnitState, VehicleId, cable};
 use headland_service::Instant;
 
 use super::map::Map;
+use super::particulars::Particulars;
 use super::words::{clock, printable, state_name};
 use crate::overview::{Overview, Row};
 
@@ -37,6 +38,9 @@ impl Screen {
             (Message::Plan(plan), Some((mission, _))) if *mission == plan.mission => {}
             (Message::Plan(plan), map) => *map = Some((plan.mission.clone(), Map::new(plan))),
             (Message::Telemetry(id, report), Some((_, Some(map)))) => map.hear(id, report),
+            (Message::Cable(id, cable::Said::Sequence(it)), Some((_, Some(map)))) => {
+                map.hear_carts(id, it)
+            }
             _ => {}
         }
     }
@@ -46,8 +50,8 @@ impl Screen {
         self.news.drain(..self.news.len().saturating_sub(NEWS_LINES));
     }
 
-    pub fn draw(&mut self, overview: &Overview, now: Instant) {
-        let lines = self.lines(overview, now);
+    pub fn draw(&mut self, overview: &Overview, particulars: &Particulars, now: Instant) {
+        let lines = self.lines(overview, particulars, now);
         let mut frame = Vec::new();
         for (row, line) in (0..).zip(&lines) {
             if self.shown.len() != lines.len() || self.shown[usize::from(row)] != *line {
@@ -61,13 +65,13 @@ impl Screen {
         self.shown = lines;
     }
 
-    pub fn close(self, overview: &Overview, now: Instant) {
-        let lines = self.lines(overview, now);
+    pub fn close(self, overview: &Overview, particulars: &Particulars, now: Instant) {
+        let lines = self.lines(overview, particulars, now);
         drop(self);
         let _ = writeln!(stderr(), "{}", lines.join("\n"));
     }
 
-    fn lines(&self, overview: &Overview, now: Instant) -> Vec<String> {
+    fn lines(&self, overview: &Overview, particulars: &Particulars, now: Instant) -> Vec<String> {
         let size = terminal::size().ok().filter(|&(columns, rows)| columns > 0 && rows > 0);
         let (columns, rows) = size.map_or((80, 24), |(x, y)| (usize::from(x), usize::from(y)));
         let fit = |text: &str| match text.trim_end().chars().count() < columns {
@@ -90,7 +94,8 @@ impl Screen {
         let width = vehicles.iter().map(|(id, _)| id.as_str().len()).max().unwrap_or(0);
         for &(id, row) in &vehicles {
             let (severity, codes) = alarms(overview, id);
-            let line = fit(&format!("{id:<width$}  {}", figures(row, &codes, now)));
+            let more = row.report.as_ref().and_then(|(_, it)| particulars.words(now, id, it));
+            let line = fit(&format!("{id:<width$}  {}", figures(row, &codes, more, now)));
             lines.push(match severity {
                 Some(Severity::Critical) => line.with(Color::Red).bold().to_string(),
                 Some(Severity::Warning) => line.with(Color::Yellow).to_string(),
@@ -124,7 +129,7 @@ fn alarms(overview: &Overview, vehicle: &VehicleId) -> (Option<Severity>, String
     (notices.map(|notice| notice.severity).max(), codes.concat())
 }
 
-fn figures(row: &Row, codes: &str, now: Instant) -> String {
+fn figures(row: &Row, codes: &str, more: Option<String>, now: Instant) -> String {
     let state = row.unit.as_ref().map(|unit| unit.state);
     let progress = row.progress.as_ref().map_or(" ".repeat(BAR_CHARS + 13), |progress| {
         let done_pct =
@@ -138,11 +143,13 @@ fn figures(row: &Row, codes: &str, now: Instant) -> String {
         (Some((heard, _)), _) if now.since_s(*heard) > OLD_S => {
             format!("silent for {:.0} s", now.since_s(*heard))
         }
-        (_, Some(why)) => printable(why),
+        (_, Some(why)) => printable(why) + &more.map(|it| format!("; {it}")).unwrap_or_default(),
         (Some((_, report)), None) => {
             let sections = report.sections.iter().flatten().take(24);
             let boom: String = sections.map(|&level| if level > 0 { '▼' } else { '·' }).collect();
-            format!("{:>4.1} km/h  {boom}", report.speed_mps.abs() * 3.6)
+            let speed = format!("{:>4.1} km/h  {boom}", report.speed_mps.abs() * 3.6);
+            // On a narrow terminal, the speed is what can be spared.
+            more.map(|it| format!("{it}  ")).unwrap_or_default() + &speed
         }
     };
     format!("{:<8}  {progress}  {codes}{doing}", state.map_or("", state_name))

@@ -31,9 +31,9 @@ const isOpen = phase => phase === 'planned' || phase === 'running';
  * @param {string} phase
  */
 export function vehicleChoices(standing, phase) {
-  const { id: vehicle, link, obeys, route } = standing.vehicle;
+  const { id: vehicle, link, obeys, route, has_more, airframe } = standing.vehicle;
   const { report } = standing.unit;
-  const flies = link.startsWith('mavlink') && report && report.alt_m !== undefined;
+  const flies = airframe || (link.startsWith('mavlink') && report && report.alt_m !== undefined);
   const isInPlay = isOpen(phase) && !standing.unit.is_retired;
   const lifts = liftable([standing]);
   /**
@@ -52,7 +52,7 @@ export function vehicleChoices(standing, phase) {
   const isUnstarted = isHeldBy(standing, 'not-started');
   return {
     go: isUnstarted && !lifts.length
-      ? choice('Start', 'start', Boolean(route) && mayMove(), { confirm: 'Start?' })
+      ? choice('Start', 'start', Boolean(route || has_more) && mayMove(), { confirm: 'Start?' })
       : choice('Resume', 'resume', lifts.length > 0 && mayMove()),
     pause: choice('Pause', 'pause', true, { isHalt: true }),
     stop: choice('Stop', 'stop', true, { isHalt: true }),

@@ -4,6 +4,9 @@ import { get } from './api.js';
 import { buttons } from './button.js';
 import { vehicleChoices } from './choices.js';
 import { find, lines, list, make, part, set, write } from './dom.js';
+import { flightFacts } from './kinds/drone.js';
+import { sensesFacts } from './kinds/orchard.js';
+import { showOnlyFor } from './legend.js';
 import { plot } from './plots.js';
 import { distance, duration, kmh } from './words.js';
 
@@ -34,7 +37,8 @@ export function showDetail(reel, standing) {
   showActions([can.go, can.pause, can.stop, ...can.recalls, can.driver, can.retire, can.creep]);
   const isSaid = reasons.some(reason => reason.startsWith(word));
   showReasons((isSaid ? reasons : [word, ...reasons]).map(text => ({ text })));
-  showFacts(facts(standing));
+  showFacts([...facts(standing), ...flightFacts(standing), ...sensesFacts(standing)]);
+  showOnlyFor(part('plots'), [vehicle]);
 
   const subject = `${scene.key} ${vehicle.id} ${span.value} ${part('detail').clientWidth}`;
   const [to_ms, at_ms] = [frame.now_ms, performance.now()];
@@ -61,7 +65,8 @@ function facts({ vehicle, unit: { report, until_m, left_s } }) {
   all.push(['Speed', kmh(report.speed_mps)]);
   if (off_m !== null) all.push(['Off route', `${off_m.toFixed(2)} m`]);
   if (along_m !== null && until_m !== null) {
-    all.push(['May drive', distance(Math.max(0, until_m - along_m))]);
+    const name = vehicle.airframe ? 'May fly' : 'May drive';
+    all.push([name, distance(Math.max(0, until_m - along_m))]);
   }
   return all;
 }

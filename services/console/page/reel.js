@@ -21,6 +21,10 @@ export class Reel {
     this.frame = null;
     /** @type {?import('./types.js').Scene} */
     this.held = null;
+    /** @type {?import('./types.js').Scene} Before any revision of the plan. */
+    this.first = null;
+    /** How many revisions `held` takes in. */
+    this.layout = 0;
     /** @type {import('./types.js').Ring[]} */
     this.ground = [];
     this.isFetching = false;
@@ -30,6 +34,12 @@ export class Reel {
   get scene() {
     const mission = this.frame && this.frame.mission;
     return mission && this.held && this.held.key === mission.scene ? this.held : null;
+  }
+
+  /** Whether the scene still has the routes of another revision than the frame's. */
+  get isRevising() {
+    const mission = this.frame && this.frame.mission;
+    return Boolean(mission && (mission.layout || 0) !== this.layout);
   }
 
   /**
@@ -47,12 +57,19 @@ export class Reel {
 
   async catchUp() {
     while (this.frame && this.frame.mission) {
-      if (!this.scene) {
-        this.held = await get(`${this.name}/scene`);
-        this.ground = [];
+      const { layout: index = 0, ground } = this.frame.mission;
+      if (!this.scene || !this.first) {
+        this.held = this.first = await get(`${this.name}/scene`);
+        [this.ground, this.layout] = [[], 0];
         if (!this.scene) return;
         this.changed();
-      } else if (this.ground.length < this.frame.mission.ground) {
+      } else if (this.isRevising) {
+        /** @type {import('./types.js').Layout} */
+        const { routes, shares } = await get(`${this.name}/layout`, { index });
+        const revised = this.first.routes.map((route, vehicle) => routes[vehicle] || route);
+        [this.held, this.layout] = [{ ...this.first, routes: revised, shares }, index];
+        this.changed();
+      } else if (this.ground.length < ground) {
         const page = await get(`${this.name}/ground`, { index: this.ground.length });
         if (!page.length) return;
         this.ground.push(...page);

@@ -1,5 +1,6 @@
 // How each vehicle stands: in a word, a symbol and a reason.
 
+import { flightWord } from './kinds/drone.js';
 import { duration, kmh, sentence } from './words.js';
 
 /**
@@ -37,7 +38,8 @@ export const isTakenOver = ({ unit }) => unit.holds.some(hold => hold.reason ===
 
 /** @type {(text: string) => string} Recovery words its remedies for the command line. */
 const forButtons = text =>
-  text.replace(/; send resume$/, '; press Resume').replace(/; send hand-back$/, '');
+  text.replace(/; send resume( to let|$)/, '; press Resume$1')
+    .replace(/; send hand-back$/, '');
 
 /**
  * @param {import('./reel.js').Reel} reel
@@ -75,7 +77,9 @@ function standing(vehicle, unit, phase, notice) {
   const isCritical = notice && notice.severity === 'critical';
   const alarmed = isCritical ? 'critical' : 'warning';
   const common = { vehicle, unit, reasons };
-  if (unit.is_retired) return { ...common, word: 'Retired', icon: 'stopped', tone: 'calm' };
+  if (unit.is_retired && !(unit.flight && unit.flight.is_aloft)) {
+    return { ...common, word: 'Retired', icon: 'stopped', tone: 'calm' };
+  }
   if (!report || report.is_old) {
     const isMissed = phase === 'running' && (!report || report.is_silent);
     reasons.unshift(report ? `Last heard ${duration(report.age_s)} ago` : 'It has not reported');
@@ -87,7 +91,8 @@ function standing(vehicle, unit, phase, notice) {
     return { ...common, word: 'Unknown', icon: 'unknown', tone: notice ? alarmed : 'calm' };
   }
   const isLent = state === 'manual' && isTakenOver(common);
-  const [word, icon] = isLent ? ['Taken over', 'manual'] : STATES[state] || [state, 'unknown'];
+  const [usual, icon] = isLent ? ['Taken over', 'manual'] : STATES[state] || [state, 'unknown'];
+  const word = vehicle.cable && usual === 'Moving' ? 'Working' : flightWord(unit, usual);
   if (notice && word === 'Waiting' && unit.holds.some(hold => hold.reason === notice.code)) {
     return { ...common, word: 'Held', icon: alarmed, tone: alarmed };
   }

@@ -18,8 +18,9 @@ export function showHeading({ frame, scene }, kind) {
   mission.vehicles.forEach((unit, index) => {
     const route = scene.routes[index];
     const length_m = route.length ? route[route.length - 1][2] : 0;
-    whole_m += length_m;
-    done_m += (length_m * (unit.done_pct || 0)) / 100;
+    const work_m = unit.work_m || [(length_m * (unit.done_pct || 0)) / 100, length_m];
+    done_m += work_m[0];
+    whole_m += work_m[1];
     if (!unit.is_retired) left_s = Math.max(left_s, unit.left_s || 0);
   });
   write(part('mission-figures'), [

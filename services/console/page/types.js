@@ -22,6 +22,9 @@
  * @property {number} position_error_m
  * @property {Implement} [implement]
  * @property {string} [route]
+ * @property {boolean} [has_more]
+ * @property {import('./kinds/types.js').Airframe} [airframe]
+ * @property {import('./kinds/types.js').Cable} [cable]
  *
  * @typedef {object} Scene
  * @property {string} key
@@ -32,6 +35,15 @@
  * @property {Ring[][]} treat
  * @property {Vehicle[]} vehicles
  * @property {[number, number, number][][]} routes
+ * @property {{ground: Ring[][], fence: Ring[]}} [survey]
+ * @property {Ring[][][]} [shares] For each vehicle, the polygons that it is to photograph.
+ * @property {import('./kinds/types.js').Orchard} [orchard]
+ * @property {[number, Spot][]} [pads] Each after its drone's place among the vehicles.
+ * @property {[number, Ring[]][]} [spans] The ends of each agribot's rows, likewise.
+ *
+ * @typedef {object} Layout What some revisions of the plan have changed in a scene.
+ * @property {Record<number, Scene['routes'][0]>} routes
+ * @property {Ring[][][]} shares
  *
  * @typedef {object} Report
  * @property {number} age_s
@@ -55,19 +67,25 @@
  * @property {?Report} report
  * @property {?number} done_pct
  * @property {?number} left_s
+ * @property {[number, number]} [work_m] Done and in all, where its route does not tell.
  * @property {?number} until_m
  * @property {{cause: string, other: ?string, spot: ?Spot}} [wait]
  * @property {Ring[]} wet
  * @property {{verdict: string, text: string, remedy?: string}[]} findings
+ * @property {import('./kinds/types.js').Flight} [flight]
+ * @property {import('./kinds/types.js').Senses} [senses]
+ * @property {import('./kinds/types.js').Rig} [rig]
  *
  * @typedef {object} Mission
  * @property {string} scene
+ * @property {number} [layout] How many revisions of the plan have come since the scene.
  * @property {string} name
  * @property {string} phase
  * @property {?number} elapsed_s
  * @property {number} ground
  * @property {boolean} is_ground_whole
  * @property {Unit[]} vehicles
+ * @property {import('./kinds/types.js').Talks} [talks]
  *
  * @typedef {object} Notice
  * @property {string} id
@@ -132,6 +150,12 @@
  * @property {?number} off_m
  * @property {string} open
  * @property {string} planned_open
+ * @property {?number} [alt_m]
+ * @property {?number} [planned_alt_m]
+ * @property {?number} [residual] The largest, over its threshold.
+ * @property {?string} [believed]
+ * @property {?string} [mapped]
+ * @property {[number, number]} [tension_n]
  *
  * @typedef {{reel: string, frames: number, step_s: number}} Film
  *

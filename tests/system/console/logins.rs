@@ -5,9 +5,10 @@ use serde_json::{Value, json};
 use super::{Page, UP};
 use crate::process::Shed;
 
-const READS: [&str; 7] = [
+const READS: [&str; 8] = [
     "live/frame",
     "live/scene",
+    "live/layout?index=0",
     "live/ground?index=0",
     "live/history?vehicle=t1&from_ms=0&to_ms=1",
     "past",

@@ -5,7 +5,7 @@ import { find, lines, make, part, set, write } from '../dom.js';
 import { NOTHING } from '../map/map.js';
 import { tell } from '../requests.js';
 import { clock, distance, duration, hectares } from '../words.js';
-import { beginCrew, crewBrief } from './crew.js';
+import { beginCrew, crewBrief, hasDrones } from './crew.js';
 import { Field } from './field.js';
 import { uploads } from './uploads.js';
 
@@ -115,16 +115,20 @@ export class Composer {
       treat: await uploads([...(find('treat-files', HTMLInputElement).files || [])]),
       margin_m: figure('margin'),
       swath_heading_deg: figure('heading'),
+      survey_swath_m: hasDrones() ? figure('survey-swath') : null,
       vehicles: crewBrief(),
     });
     if (edits !== this.edits) return 'The form has changed meanwhile. Plan it again.';
     this.planned = planned;
     const { vehicles, field } = planned.figures;
     this.selected = vehicles[0].id;
+    const drones = hasDrones() ? ' The drones divide the field; Rehearse shows how.' : '';
+    if (planned.scene.vehicles.every(it => it.airframe)) return drones.trim();
     const time = `It takes about ${duration(Math.max(...vehicles.map(it => it.expected_s)))}`;
-    if (!field) return `${time}.`;
+    if (!field) return `${time}.${drones}`;
     const share_pct = (100 * field.treated_m2) / (field.target_m2 || 1);
-    return `${time}, and treats ${share_pct.toFixed(1)} % of ${hectares(field.target_m2)}.`;
+    const share = `${share_pct.toFixed(1)} % of ${hectares(field.target_m2)}`;
+    return `${time}, and treats ${share}.${drones}`;
   }
 
   /** @param {Planned} planned */
@@ -153,8 +157,10 @@ export class Composer {
     part('plan').classList.toggle('primary', !planned);
     part('load').classList.toggle('primary', Boolean(planned));
     showWarnings(planned ? planned.warnings.map(text => ({ text })) : []);
-    set(part('plan-figures'), 'hidden', !planned);
-    const shares = planned ? planned.figures.vehicles : [];
+    const drives = (/** @type {Share} */ _, /** @type {number} */ index) =>
+      planned && !planned.scene.vehicles[index].airframe;
+    const shares = planned ? planned.figures.vehicles.filter(drives) : [];
+    set(part('plan-figures'), 'hidden', !shares.length);
     part('plan-rows').replaceChildren(...shares.map(share => this.row(share)));
   }
 

@@ -31,6 +31,16 @@ const FIGURES = [
   ['start.heading_deg', 'Start heading, °', ''],
 ];
 
+/** @type {typeof FIGURES} */
+const DRONE_FIGURES = [
+  ['work_speed_kmh', 'Working, km/h', '18'],
+  ['endurance_min', 'Endurance, min', '25'],
+  ['max_wind_mps', 'Most wind, m/s', '12'],
+  ['position_error_m', 'Position error, m', '0.5'],
+  ['start.lat', 'Pad latitude', ''],
+  ['start.lon', 'Pad longitude', ''],
+];
+
 /** A larger fleet is not copied from the present mission. */
 const MOST_COPIED = 20;
 
@@ -41,9 +51,15 @@ const fields = (/** @type {Element} */ card) =>
 /** @type {(card: Element) => Card} */
 const valuesOf = card => Object.fromEntries(fields(card).map(it => [it.name, it.value]));
 
+export const hasDrones = () => [...crew.children].some(card => valuesOf(card).kind === 'drone');
+
+const askForSwath = () => set(part('survey-swath-label'), 'hidden', !hasDrones());
+crew.addEventListener('input', askForSwath);
+
 /** @param {Card} values */
 function addCard(values) {
-  const figures = FIGURES.map(([name, label, first, options]) => {
+  const isDrone = values.kind === 'drone';
+  const figures = (isDrone ? DRONE_FIGURES : FIGURES).map(([name, label, first, options]) => {
     const choices =
       Object.entries(options || {}).map(([value, text]) => make('option', { value }, text));
     const input = options
@@ -57,7 +73,8 @@ function addCard(values) {
   const remove = make('button', { type: 'button' }, '×');
   const summary = make('summary');
   const details = make('details', {}, summary, make('div', { class: 'figures' }, ...figures));
-  const card = make('fieldset', { 'aria-label': 'Vehicle' },
+  const card = make('fieldset', { 'aria-label': isDrone ? 'Drone' : 'Vehicle' },
+    ...(isDrone ? [make('input', { type: 'hidden', name: 'kind', value: 'drone' })] : []),
     make('div', { class: 'identity' },
       make('label', {}, 'Name', text('id', { maxlength: '64' })),
       make('label', {}, 'Link', text('link', { list: 'links' })),
@@ -67,7 +84,8 @@ function addCard(values) {
     const now = valuesOf(card);
     const tool = now['implement.kind'] ? `${now['implement.width_m']} m implement` : 'no implement';
     set(remove, 'aria-label', `Remove ${now.id}`);
-    write(summary, `Figures: ${tool}, ${now.work_speed_kmh} km/h`);
+    const what = isDrone ? `Drone: ${now.endurance_min} min` : `Figures: ${tool}`;
+    write(summary, `${what}, ${now.work_speed_kmh} km/h`);
   };
   card.addEventListener('input', summarise);
   card.addEventListener('invalid', () => (details.open = true), true);
@@ -78,6 +96,7 @@ function addCard(values) {
   });
   summarise();
   crew.append(card);
+  askForSwath();
   return card;
 }
 
@@ -86,30 +105,43 @@ function addCard(values) {
  * @param {import('../types.js').Vehicle[]} present
  */
 export function beginCrew(present) {
-  const tractors = present.filter(it => it.kind === 'tractor' && it.obeys !== 'nothing');
-  if (!tractors.length || tractors.length > MOST_COPIED) addCard({ id: 't1', link: 'sim' });
-  for (const { implement, ...vehicle } of tractors.length > MOST_COPIED ? [] : tractors) {
+  const known =
+    present.filter(it => (it.kind === 'tractor' || it.airframe) && it.obeys !== 'nothing');
+  if (!known.length || known.length > MOST_COPIED) addCard({ id: 't1', link: 'sim' });
+  for (const { implement, airframe, ...vehicle } of known.length > MOST_COPIED ? [] : known) {
     const kmh = (/** @type {number} */ speed_mps) => Number((speed_mps * 3.6).toFixed(3));
     const entries = [
       ...Object.entries(vehicle),
       ...Object.entries(implement || { kind: '' }).map(([key, it]) => [`implement.${key}`, it]),
       ['work_speed_kmh', kmh(vehicle.work_speed_mps)],
       ['turn_speed_kmh', kmh(vehicle.turn_speed_mps)],
+      ...(airframe ? [['endurance_min', airframe.endurance_s / 60]] : []),
+      ...Object.entries(airframe || {}),
       ...(vehicle.obeys === 'authority' ? [['obeys', '']] : []),
     ];
     addCard(Object.fromEntries(entries.map(([key, value]) => [key, String(value)])));
   }
 }
 
-part('add-vehicle').addEventListener('click', () => {
+/**
+ * It is like the last of its kind.
+ * @param {string} letter Of its name.
+ * @param {string} [kind] None for a tractor.
+ */
+function addAnother(letter, kind) {
   const all = [...crew.children].map(valuesOf);
-  let number = all.length + 1;
-  while (all.some(it => it.id === `t${number}`)) number++;
-  const last = Object.entries(all[all.length - 1] || { link: 'sim' });
+  const kin = all.filter(it => it.kind === kind);
+  let number = kin.length + 1;
+  while (all.some(it => it.id === `${letter}${number}`)) number++;
+  const last = Object.entries(kin[kin.length - 1] || { link: 'sim', kind });
   const alike = Object.fromEntries(last.filter(([key]) => !key.startsWith('start.')));
-  fields(addCard({ ...alike, id: `t${number}` }))[0].focus();
+  const card = addCard({ ...alike, id: `${letter}${number}` });
+  fields(card).filter(it => it.name === 'id')[0].focus();
   crew.dispatchEvent(new Event('input', { bubbles: true }));
-});
+}
+
+part('add-vehicle').addEventListener('click', () => addAnother('t'));
+part('add-drone').addEventListener('click', () => addAnother('d', 'drone'));
 
 /** The vehicles, as the station takes them. */
 export function crewBrief() {

@@ -2,6 +2,9 @@
 
 import { blank } from '../dom.js';
 import { colour } from '../palette.js';
+import { paintAirspace } from './air.js';
+import { fill, hatching, pathOf, stipple, stroke, trace } from './pen.js';
+import { paintZones } from './trees.js';
 
 /** @typedef {import('./camera.js').Camera} Camera */
 /** @typedef {import('../types.js').Scene} Scene */
@@ -9,15 +12,6 @@ import { colour } from '../palette.js';
 /** A slower layer is only shifted during a gesture, and redrawn when that has ended. */
 const QUICK_MS = 3;
 const BATCH = 200;
-
-/**
- * @param {CanvasPath} path
- * @param {number[][]} points
- */
-export function trace(path, points, isClosed = true) {
-  points.forEach(([x, y], index) => (index ? path.lineTo(x, y) : path.moveTo(x, y)));
-  if (isClosed && points.length) path.lineTo(points[0][0], points[0][1]);
-}
 
 /**
  * @param {CanvasRenderingContext2D} pen In metres.
@@ -103,54 +97,22 @@ function paintGrid(pen, camera) {
  * @param {Camera} camera
  * @param {Scene} scene
  */
-function paintScene(pen, camera, { field, treat, routes }) {
+function paintScene(pen, camera, scene) {
+  const { field, treat, routes, orchard } = scene;
   const pixel = 1 / camera.scale;
-  /** @type {(rings: number[][][], isClosed?: boolean) => Path2D} */
-  const pathOf = (rings, isClosed) => {
-    const path = new Path2D();
-    rings.forEach(ring => trace(path, ring, isClosed));
-    return path;
-  };
-  /** @type {(path: Path2D, tint: string, pixels: number) => void} */
-  const stroke = (path, tint, pixels) =>
-    Object.assign(pen, { strokeStyle: colour(tint), lineWidth: pixels * pixel }).stroke(path);
   camera.aim(pen);
   pen.lineJoin = 'round';
   const outline = pathOf(field);
-  Object.assign(pen, { fillStyle: colour('field') }).fill(outline, 'evenodd');
+  fill(pen, outline, 'field');
+  if (orchard) paintZones(pen, pixel, orchard);
   Object.assign(pen, { fillStyle: hatching(pen, pixel) }).fill(pathOf(field.slice(1)));
   const dots = stipple(pen, pixel);
-  pen.setLineDash([pixel, 2 * pixel]);
   for (const patch of treat.map(rings => pathOf(rings))) {
-    Object.assign(pen, { fillStyle: dots }).fill(patch, 'evenodd');
-    stroke(patch, 'faint', 1);
+    fill(pen, patch, dots);
+    stroke(pen, patch, 'faint', pixel, [1, 2]);
   }
-  pen.setLineDash([]);
-  for (const route of routes) stroke(pathOf([route], false), 'route', 0.9);
-  stroke(outline, 'faint', 2);
+  paintAirspace(pen, pixel, scene);
+  for (const route of routes) stroke(pen, pathOf([route], false), 'route', 0.9 * pixel);
+  stroke(pen, outline, 'faint', 2 * pixel);
   pen.restore();
-}
-
-/** @typedef {(pen: CanvasRenderingContext2D, pixel: number) => CanvasPattern} Texture */
-
-/** @type {Texture} For obstacles. */
-const hatching = (pen, pixel) => tiled(pen, pixel, [['edge', 1, 6]]);
-
-/** @type {Texture} For what is still to be treated, so that it differs in more than colour. */
-const stipple = (pen, pixel) => tiled(pen, pixel, [['treat', 6, 6], ['stipple', 1.5, 1.5]]);
-
-/**
- * @param {CanvasRenderingContext2D} pen
- * @param {number} pixel
- * @param {[string, number, number][]} boxes A colour, a width and a height for each, in a tile.
- */
-function tiled(pen, pixel, boxes) {
-  const tile = Object.assign(document.createElement('canvas'), { width: 12, height: 12 });
-  const tilePen = /** @type {CanvasRenderingContext2D} */ (tile.getContext('2d'));
-  for (const [tint, width, height] of boxes) {
-    Object.assign(tilePen, { fillStyle: colour(tint) }).fillRect(0, 0, 2 * width, 2 * height);
-  }
-  const pattern = /** @type {CanvasPattern} */ (pen.createPattern(tile, 'repeat'));
-  pattern.setTransform(new DOMMatrix().scale(pixel / 2).rotate(-45));
-  return pattern;
 }

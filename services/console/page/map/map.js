@@ -1,8 +1,10 @@
 // The map: two canvases under one camera, with the vehicles gliding from frame to frame.
 
 import { blank, find, part, set, write } from '../dom.js';
+import { showOnlyFor } from '../legend.js';
 import { scheme } from '../palette.js';
 import { Camera } from './camera.js';
+import { heartOf } from './carts.js';
 import { apart, listen } from './gestures.js';
 import { Land } from './land.js';
 import { paintScale } from './marks.js';
@@ -18,6 +20,8 @@ import { paintTraffic } from './traffic.js';
  * @property {string} selected
  * @property {string} caption
  * @property {import('../types.js').Spot[]} [corners] Of a field that is being drawn.
+ * @property {boolean} [isRevising] Whether the scene's routes are not yet those of the fleet.
+ * @property {import('../kinds/types.js').Talks} [talks]
  */
 
 /** @type {Sight} */
@@ -39,6 +43,12 @@ const GLIDE_PIXELS = 1.5;
 
 /** What a map with nothing on it shows: room for a field. */
 const ROOM = [[-200, -200], [200, 200]];
+
+/** @param {import('../types.js').Scene} scene */
+function landmarks({ field, routes, survey, orchard, spans = [] }) {
+  const more = [survey ? survey.fence : [], orchard ? orchard.rows : [], ...spans.map(it => it[1])];
+  return [...field, ...routes, ...more.flat()].flat();
+}
 
 export class FieldMap {
   /** @param {(spot: import('../types.js').Spot, vehicle: string) => void} tapped */
@@ -83,7 +93,10 @@ export class FieldMap {
     const [last, { scale }] = [this.sight, this.camera];
     const before = new Map(this.placed().map(it => [it.standing.vehicle.id, it.pose]));
     this.sight = sight;
-    const isNew = sight.scene !== last.scene;
+    // A revision of the plan keeps the key, and must not move the map.
+    const keyOf = (/** @type {Sight} */ { scene }) => (scene && scene.key) || scene;
+    const isNew = keyOf(sight) !== keyOf(last);
+    if (isNew) showOnlyFor(part('legend'), sight.scene ? sight.scene.vehicles : []);
     const isWorthGliding = sight.fleet.some(({ vehicle, unit: { report } }) => {
       const [x, y] = before.get(vehicle.id) || [];
       return report && apart([x, y], [report.pose[0], report.pose[1]]) * scale > GLIDE_PIXELS;
@@ -92,14 +105,15 @@ export class FieldMap {
     this.shown_ms = isWorthGliding && !isNew ? performance.now() : -Infinity;
     write(part('map-caption'), sight.caption);
     set(part('map'), 'data-drawing', Boolean(sight.corners));
-    const isBare = sight.scene && !sight.scene.field.length && !sight.scene.routes.flat().length;
+    const { scene } = sight;
+    const isBare = scene && !scene.field.length && !scene.survey && !scene.routes.flat().length;
     if (isNew || (isBare && !sight.corners && this.moved_ms === -Infinity)) this.fit();
     this.redraw();
   }
 
   fit() {
     const { scene, corners } = this.sight;
-    const fixed = scene ? [...scene.field, ...scene.routes].flat() : [];
+    const fixed = scene ? landmarks(scene) : [];
     const spots = [...fixed, ...this.placed().map(it => it.pose), ...(corners || [])];
     this.camera.fit(corners || !spots.length ? [...spots, ...ROOM] : spots);
     [this.moved_ms, this.isFollowing] = [-Infinity, false];
@@ -122,8 +136,11 @@ export class FieldMap {
   /** @param {import('../types.js').Spot} point */
   vehicleAt(point) {
     let nearest = { id: '', pixels: PICK_PIXELS + 2 * this.camera.scale };
-    for (const { standing, pose } of this.placed()) {
-      const pixels = apart(this.camera.toScreen(pose), point);
+    for (const placed of this.placed()) {
+      const { standing, pose } = placed;
+      const carts = standing.unit.rig ? standing.unit.rig.carts : [];
+      const spots = [pose, heartOf(placed), ...carts.map(it => it.spot)];
+      const pixels = Math.min(...spots.map(spot => apart(this.camera.toScreen(spot), point)));
       if (pixels < nearest.pixels) nearest = { id: standing.vehicle.id, pixels };
     }
     return nearest.id;
@@ -150,7 +167,7 @@ export class FieldMap {
     const placed = this.placed();
     const chosen = placed.find(it => it.standing.vehicle.id === sight.selected);
     this.isFollowing = this.isFollowing && Boolean(chosen);
-    if (chosen && this.isFollowing) camera.keepInView(chosen.pose);
+    if (chosen && this.isFollowing) camera.keepInView(heartOf(chosen));
     set(part('follow'), 'hidden', !chosen);
     set(part('follow'), 'aria-pressed', String(this.isFollowing));
     this.drawLand();

@@ -2,11 +2,14 @@
 
 import { FONT, colour } from '../palette.js';
 import { distance } from '../words.js';
-import { trace } from './land.js';
+import { heartOf } from './carts.js';
+import { trace } from './pen.js';
 
 /** @typedef {CanvasRenderingContext2D} Pen */
 /** @typedef {import('./camera.js').Camera} Camera */
 /** @typedef {import('./traffic.js').Placed} Placed */
+
+const AT_WORK = ['Moving', 'Flying', 'Working'];
 
 /** @type {(isChosen: boolean) => string[]} */
 const plate = isChosen => (isChosen ? ['accent', 'paper'] : ['paper', 'ink']).map(colour);
@@ -68,13 +71,15 @@ function ring(pen, [x, y], radius, tint) {
  * @param {boolean} isChosen
  * @param {number[][]} taken The centres and widths of the names so far. This one is added.
  */
-export function paintName(pen, camera, { standing, pose }, isChosen, taken) {
-  const { vehicle, tone, word } = standing;
-  const [x, y] = camera.toScreen(pose);
+export function paintName(pen, camera, { standing, pose, index }, isChosen, taken) {
+  const { vehicle, tone, word, unit: { report } } = standing;
+  const [x, y] = camera.toScreen(heartOf({ standing, pose, index }));
   const span_m = Math.max(vehicle.length_m, vehicle.implement ? vehicle.implement.width_m : 0);
   const radius = Math.max(12, span_m * 0.7 * camera.scale);
   if (tone !== 'calm') ring(pen, [x, y], radius + 3, tone);
-  const state = word === 'Moving' ? '' : ` · ${word.toLowerCase()}`;
+  const alt_m = word === 'Flying' && report && report.alt_m;
+  const height = alt_m ? ` · ${Math.round(alt_m)} m` : '';
+  const state = AT_WORK.includes(word) ? height : ` · ${word.toLowerCase()}`;
   const text = `${tone === 'calm' ? '' : '! '}${vehicle.id}${state}`;
   const alarmed = [colour(tone), tone === 'critical' ? '#fff' : '#000'];
   if (x < 0 || x > camera.width || y < 0 || y > camera.height) return;

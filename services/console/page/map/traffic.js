@@ -1,8 +1,12 @@
 // The map's upper layer: authorities, conflicts, footprints and names.
 
 import { colour } from '../palette.js';
-import { paintGround, trace } from './land.js';
+import { paintDrone, paintPads, paintShares } from './air.js';
+import { paintCarts, paintSpans } from './carts.js';
+import { paintGround } from './land.js';
 import { paintConflicts, paintCorners, paintName, paintOrigin, paintStarts } from './marks.js';
+import { trace } from './pen.js';
+import { paintObstacle, paintTrees } from './trees.js';
 
 /** @typedef {CanvasRenderingContext2D} Pen */
 /** @typedef {import('./camera.js').Camera} Camera */
@@ -24,21 +28,35 @@ const COVERED_PIXELS = 20;
  * @param {import('./map.js').Sight} sight
  * @param {Placed[]} placed
  */
-export function paintTraffic(pen, camera, { scene, fleet, selected, notices, corners }, placed) {
+export function paintTraffic(pen, camera, sight, placed) {
+  const { scene, fleet, selected, notices, corners, isRevising } = sight;
   const isNear = (/** @type {Placed} */ { pose }) => {
     const [x, y] = camera.toScreen(pose).map(Math.round);
     const reach = 60 * Math.max(camera.scale, 1);
     return x > -reach && y > -reach && x < camera.width + reach && y < camera.height + reach;
   };
   const near = placed.filter(isNear);
-  const routes = scene ? scene.routes : [];
+  const routes = scene && !isRevising ? scene.routes : [];
+  const pixel = 1 / camera.scale;
   camera.aim(pen);
   pen.lineJoin = 'round';
   paintGround(pen, camera, near.flatMap(it => it.standing.unit.wet));
+  if (scene && scene.orchard) paintTrees(pen, pixel, scene.orchard);
+  paintShares(pen, pixel, sight);
+  paintSpans(pen, pixel, sight);
+  pen.restore();
+  if (scene) paintPads(pen, camera, scene);
+  camera.aim(pen);
+  pen.lineJoin = 'round';
   const chosen = placed.find(it => it.standing.vehicle.id === selected);
-  if (chosen) paintRest(pen, camera, routes[chosen.index], chosen.standing.unit);
+  if (chosen) paintRest(pen, camera, routes[chosen.index] || [], chosen.standing.unit);
   for (const it of near) paintAuthority(pen, camera, routes[it.index] || [], it.standing.unit);
-  for (const it of near) paintFootprint(pen, camera, it, it === chosen);
+  for (const it of near) {
+    const tint = it === chosen ? 'accent' : 'ink';
+    if (it.standing.vehicle.airframe) paintDrone(pen, pixel, it, tint);
+    else if (!paintCarts(pen, pixel, it, tint)) paintFootprint(pen, camera, it, it === chosen);
+    paintObstacle(pen, pixel, it);
+  }
   pen.restore();
   paintConflicts(pen, camera, placed);
   for (const { spot, severity } of notices) {

@@ -21,6 +21,8 @@ pub(crate) struct Brief {
     treat: Vec<Upload>,
     margin_m: Option<f64>,
     swath_heading_deg: Option<f64>,
+    /// Between the lanes of its drones, if it has any.
+    survey_swath_m: Option<f64>,
     vehicles: Vec<Vehicle>,
 }
 
@@ -28,6 +30,7 @@ pub(crate) struct Brief {
 #[serde(deny_unknown_fields)]
 struct Vehicle {
     id: String,
+    kind: Option<String>,
     link: Option<String>,
     obeys: Option<String>,
     length_m: Option<f64>,
@@ -37,6 +40,8 @@ struct Vehicle {
     work_speed_kmh: Option<f64>,
     turn_speed_kmh: Option<f64>,
     position_error_m: Option<f64>,
+    endurance_min: Option<f64>,
+    max_wind_mps: Option<f64>,
     start: Option<Start>,
     implement: Option<Implement>,
 }
@@ -62,6 +67,7 @@ struct Implement {
 struct MissionFile<'a> {
     name: &'a str,
     field: Field,
+    survey: Option<Survey>,
     vehicles: &'a [Vehicle],
 }
 
@@ -74,9 +80,15 @@ struct Field {
     swath_heading_deg: Option<f64>,
 }
 
+#[derive(Serialize)]
+struct Survey {
+    swath_m: f64,
+}
+
 impl Brief {
     pub fn to_folder(&self) -> Result<Folder, String> {
-        let Self { name, boundary, select, treat, margin_m, swath_heading_deg, vehicles } = self;
+        let Self { name, boundary, select, treat, margin_m, swath_heading_deg, vehicles, .. } =
+            self;
         if vehicles.len() > MAX_VEHICLES {
             return Err(format!("The console plans for at most {MAX_VEHICLES} vehicles."));
         }
@@ -88,7 +100,8 @@ impl Brief {
             margin_m: *margin_m,
             swath_heading_deg: *swath_heading_deg,
         };
-        let text = toml::to_string(&MissionFile { name, field, vehicles });
+        let survey = self.survey_swath_m.map(|swath_m| Survey { swath_m });
+        let text = toml::to_string(&MissionFile { name, field, survey, vehicles });
         folder.add_mission(format!("{HEADING}{}", text.map_err(|cause| cause.to_string())?));
         Ok(folder)
     }

@@ -5,10 +5,13 @@ use headland_protocol::{Finding, Fix, Hold, Phase, UnitState, VehicleId, Vehicle
 use headland_service::Instant;
 use serde::Serialize;
 
+use super::headway::Headway;
 use super::history::Sections;
+use super::kinds::ParticularsFrame;
 use super::notices::BoardFrame;
 use super::requests::RequestFrame;
 use super::services::ServiceFrame;
+use super::talks::TalksFrame;
 use super::trail::Trail;
 use super::{OLD_S, Picture, Quad, rounded, scene, spot};
 
@@ -27,6 +30,9 @@ struct Frame<'a> {
 #[derive(Serialize)]
 struct MissionFrame<'a> {
     scene: String,
+    /// How many revisions of the plan have come since the scene.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    layout: Option<usize>,
     name: &'a str,
     phase: Phase,
     elapsed_s: Option<f32>,
@@ -34,6 +40,8 @@ struct MissionFrame<'a> {
     ground: usize,
     is_ground_whole: bool,
     vehicles: Vec<VehicleFrame<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    talks: Option<TalksFrame<'a>>,
 }
 
 #[derive(Serialize)]
@@ -42,13 +50,15 @@ struct VehicleFrame<'a> {
     holds: &'a [Hold],
     is_retired: bool,
     report: Option<ReportFrame>,
-    done_pct: Option<f32>,
-    left_s: Option<f32>,
+    #[serde(flatten)]
+    headway: Headway,
     until_m: Option<f32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     wait: Option<WaitFrame<'a>>,
     wet: Vec<Quad>,
     findings: &'a [Finding],
+    #[serde(flatten)]
+    particulars: Option<ParticularsFrame<'a>>,
 }
 
 #[derive(Serialize)]
@@ -102,12 +112,14 @@ impl Picture {
         let vehicle = |(index, trail)| vehicle_frame(now, mission, index, trail);
         MissionFrame {
             scene: scene::key(mission),
+            layout: Some(run.layouts.newest()).filter(|&it| it > 0),
             name: &mission.plan.name,
             phase: mission.status.phase,
             elapsed_s: run.began.map(|began| rounded(run.ended.unwrap_or(now).since_s(began))),
             ground: run.ground.len(),
             is_ground_whole: !run.is_joined_late && !run.ground.is_full(),
             vehicles: run.trails.iter().enumerate().map(vehicle).collect(),
+            talks: run.talks.frame(now, mission),
         }
     }
 }
@@ -120,15 +132,12 @@ fn vehicle_frame<'a>(
 ) -> VehicleFrame<'a> {
     let (member, unit) = (&mission.members[index], trail.current_unit(now));
     let clearance = trail.clearance.as_ref().filter(|_| mission.status.phase == Phase::Running);
-    let progress = trail.progress.as_ref();
     VehicleFrame {
         state: unit.map(|unit| unit.state),
         holds: unit.map(|unit| &unit.holds[..]).unwrap_or_default(),
         is_retired: mission.is_retired(index),
         report: member.seen.as_ref().map(|seen| report_frame(now, mission, member, seen)),
-        done_pct: progress
-            .map(|it| rounded(if it.finished { 100.0 } else { 100.0 - it.remaining_pct })),
-        left_s: progress.map(|it| rounded(if it.finished { 0.0 } else { it.remaining_s })),
+        headway: Headway::of(mission, member, trail),
         until_m: clearance.map(|it| rounded(it.until_m)),
         wait: clearance.and_then(|it| it.wait.as_ref()).map(|wait| WaitFrame {
             cause: wait.cause,
@@ -137,6 +146,7 @@ fn vehicle_frame<'a>(
         }),
         wet: trail.brush.wet(),
         findings: &trail.findings,
+        particulars: trail.particulars.frame(now, mission, member),
     }
 }
 

@@ -1,8 +1,8 @@
-//! The ground that has passed under open sections, as the vehicles report it.
+//! The ground that has passed under open sections or a running camera, as the vehicles report it.
 
 use headland_fleet::{Member, Sighting};
 use headland_geometry::{Pose, distance_m, wrap_rad};
-use headland_protocol::Implement;
+use headland_protocol::{Plan, Vehicle};
 use headland_service::Instant;
 
 use super::history::Sections;
@@ -56,9 +56,17 @@ impl Ground {
     }
 }
 
-/// The way of an implement's centre, with the same sections open throughout.
+/// An implement, or a camera.
+#[derive(Clone, Copy)]
+struct Tool {
+    width_m: f64,
+    sections: usize,
+    is_camera: bool,
+}
+
+/// The way of a tool's centre, with the same sections open throughout.
 struct Stroke {
-    implement: Implement,
+    tool: Tool,
     open: Sections,
     from: Pose,
     to: Pose,
@@ -72,7 +80,14 @@ impl Stroke {
 
     /// One for each run of neighbouring open sections.
     fn quads(&self) -> Vec<Quad> {
-        let Implement { width_m, sections, .. } = self.implement;
+        let Tool { width_m, sections, is_camera } = self.tool;
+        // A camera sees as far ahead and behind as to either side.
+        let beyond =
+            |at, ahead_m| Pose { at: Pose { at, ..self.from }.offset(ahead_m, 0.0), ..self.from };
+        let (from, to) = match is_camera {
+            true => (beyond(self.from.at, -width_m / 2.0), beyond(self.to.at, width_m / 2.0)),
+            false => (self.from, self.to),
+        };
         let is_open = |index: usize| index < sections && self.open.0 >> index & 1 == 1;
         let edge = |pose: Pose, index: usize| {
             spot(pose.offset(0.0, width_m * (0.5 - index as f64 / sections as f64)))
@@ -80,23 +95,43 @@ impl Stroke {
         let firsts = (0..sections).filter(|&it| is_open(it) && (it == 0 || !is_open(it - 1)));
         let quad = |first: usize| {
             let end = (first..sections).find(|&it| !is_open(it)).unwrap_or(sections);
-            [edge(self.from, first), edge(self.to, first), edge(self.to, end), edge(self.from, end)]
+            [edge(from, first), edge(to, first), edge(to, end), edge(from, end)]
         };
         firsts.filter(|_| self.length_m() >= STEP_M).map(quad).collect()
     }
 }
 
 /// One vehicle's stroke in the making.
-#[derive(Default)]
-pub(super) struct Brush(Option<Stroke>);
+pub(super) struct Brush {
+    tool: Option<Tool>,
+    stroke: Option<Stroke>,
+}
 
 impl Brush {
+    pub fn of(vehicle: &Vehicle, plan: &Plan) -> Self {
+        let layer = plan.survey.as_ref().and_then(|survey| survey.layer(&vehicle.id));
+        let camera = layer.map(|it| Tool { width_m: it.swath_m, sections: 1, is_camera: true });
+        let implement = vehicle.implement.map(|it| Tool {
+            width_m: it.width_m,
+            sections: it.sections,
+            is_camera: false,
+        });
+        Self { tool: implement.or(camera), stroke: None }
+    }
+
     pub fn follow(&mut self, member: &Member, seen: &Sighting, ground: &mut Ground) {
-        let Some(implement) = member.vehicle.implement else { return };
-        let behind_m = member.vehicle.footprint().implement_behind_m();
-        let here = Pose { at: seen.pose.offset(-behind_m, 0.0), ..seen.pose };
+        let Some(tool) = self.tool else { return };
+        let here = if tool.is_camera {
+            // A drone's nose says nothing of its way.
+            let on_route = member.course.as_ref().zip(seen.track);
+            let way = on_route.map(|(course, track)| course.route.pose_at(track.along_m));
+            Pose { at: seen.pose.at, ..way.unwrap_or(seen.pose) }
+        } else {
+            let behind_m = member.vehicle.footprint().implement_behind_m();
+            Pose { at: seen.pose.offset(-behind_m, 0.0), ..seen.pose }
+        };
         let open = Sections::reported(seen).unwrap_or_default();
-        if let Some(stroke) = &mut self.0 {
+        if let Some(stroke) = &mut self.stroke {
             let gap_s = seen.heard.since_s(stroke.heard);
             let is_joined = seen.is_steady && gap_s <= GAP_S.max(GAP_PERIODS * member.period_s());
             if is_joined {
@@ -109,11 +144,11 @@ impl Brush {
             }
             ground.add(stroke);
         }
-        self.0 = Some(Stroke { implement, open, from: here, to: here, heard: seen.heard });
+        self.stroke = Some(Stroke { tool, open, from: here, to: here, heard: seen.heard });
     }
 
     /// What is not yet part of the [`Ground`].
     pub fn wet(&self) -> Vec<Quad> {
-        self.0.as_ref().map(Stroke::quads).unwrap_or_default()
+        self.stroke.as_ref().map(Stroke::quads).unwrap_or_default()
     }
 }

@@ -3,12 +3,13 @@
 use headland_fleet::{Member, Sighting};
 use serde::{Serialize, Serializer};
 
+use super::kinds::Gauges;
 use super::rounded;
 
 /// Two samples a second, from reports at 4 Hz that may come a little early.
 const STEP_MS: i64 = 450;
 
-/// For the whole fleet, at 64 bytes each, and for one vehicle: 14 hours.
+/// For the whole fleet, at 80 bytes each, and for one vehicle: 14 hours.
 const FLEET_SAMPLES: usize = 1_000_000;
 const VEHICLE_SAMPLES: usize = 100_000;
 
@@ -44,6 +45,8 @@ pub(crate) struct Sample {
     off_m: Option<f32>,
     open: Sections,
     planned_open: Sections,
+    #[serde(flatten)]
+    gauges: Option<Gauges>,
 }
 
 pub(super) struct History {
@@ -57,7 +60,7 @@ impl History {
         Self { samples: Vec::new(), capacity }
     }
 
-    pub fn add(&mut self, member: &Member, seen: &Sighting, is_held: bool) {
+    pub fn add(&mut self, member: &Member, seen: &Sighting, is_held: bool, gauges: Option<Gauges>) {
         let time_ms = seen.heard.as_millis();
         if self.samples.last().is_some_and(|last| time_ms - last.time_ms < STEP_MS) {
             return;
@@ -75,6 +78,7 @@ impl History {
             off_m: seen.track.map(|track| rounded(track.off_m)),
             open: Sections::reported(seen).unwrap_or_default(),
             planned_open: driven.map(|leg| Sections::of(&leg.sections)).unwrap_or_default(),
+            gauges,
         });
     }
 
@@ -95,7 +99,9 @@ impl History {
         let first = self.samples.partition_point(|it| it.time_ms < from_ms);
         let end = self.samples.partition_point(|it| it.time_ms <= to_ms).max(first);
         let stray = |it: &&Sample| {
-            it.off_m.unwrap_or(0.0) + it.planned_mps.map_or(0.0, |mps| (mps - it.speed_mps).abs())
+            it.off_m.unwrap_or(0.0)
+                + it.planned_mps.map_or(0.0, |mps| (mps - it.speed_mps).abs())
+                + it.gauges.map_or(0.0, Gauges::weight)
         };
         let groups = self.samples[first..end].chunks((end - first).div_ceil(PLOTTED).max(1));
         let worst = groups.filter_map(|it| it.iter().max_by(|a, b| stray(a).total_cmp(&stray(b))));

@@ -2,12 +2,16 @@
 
 mod frame;
 mod ground;
+mod headway;
 mod history;
+mod kinds;
+mod layout;
 mod notices;
 mod obedience;
 mod requests;
 mod scene;
 mod services;
+mod talks;
 #[cfg(test)]
 mod tests;
 mod trail;
@@ -16,14 +20,17 @@ use ground::Ground;
 pub(crate) use ground::Quad;
 use headland_fleet::{Fleet, Mission, News};
 use headland_geometry::Coord;
-use headland_protocol::{Alarm, Filter, Id, Message, Phase, Request, VehicleId, code};
+use headland_protocol::{Alarm, Filter, Id, Message, Phase, Request, VehicleId, code, survey};
 use headland_service::{Input, Instant, Outbox};
 pub(crate) use history::Sample;
+pub(crate) use layout::Layout;
+use layout::Layouts;
 use notices::Notices;
 use requests::Requests;
 pub(crate) use requests::is_halt;
 pub(crate) use scene::Scene;
 use services::Services;
+use talks::Talks;
 use trail::Trail;
 
 /// What is repeated each second is old after this. With a frame's delay, that is within 2 s.
@@ -51,6 +58,8 @@ struct Run {
     trails: Vec<Trail>,
     ground: Ground,
     requests: Requests,
+    layouts: Layouts,
+    talks: Talks,
 }
 
 impl Default for Picture {
@@ -65,7 +74,8 @@ impl Picture {
         use Filter::*;
         let vehicles = [Telemetry, Units, Progress, Clearances, Readiness];
         let station = [Notifications, Board, Health, Requests, FleetAlarms];
-        self.fleet.subscriptions(vehicles.into_iter().chain(station))
+        let kinds = kinds::FILTERS.into_iter().chain(talks::FILTERS);
+        self.fleet.subscriptions(vehicles.into_iter().chain(station).chain(kinds))
     }
 
     pub fn handle(&mut self, now: Instant, input: Input<'_>, out: &mut Outbox) {
@@ -80,6 +90,9 @@ impl Picture {
         match input {
             Input::Message(message) => self.hear(message),
             Input::Retained(Message::Board(board)) => self.notices.replace(now, board),
+            Input::Retained(share @ Message::Survey(_, survey::Said::Share(_))) => {
+                self.hear_of_vehicle(share);
+            }
             Input::Deadline => self.judge_requests(),
             _ => {}
         }
@@ -96,14 +109,22 @@ impl Picture {
             Message::FleetAlarm(_, alarm) if alarm.code == code::OFFER_REFUSED => {
                 self.refusal = Some(alarm.clone());
             }
-            _ => {
-                let topic = message.topic();
-                let Some(mission) = self.fleet.mission_mut() else { return };
-                if let Some(index) = topic.vehicle().and_then(|id| mission.index_of(id)) {
-                    self.run.trails[index].hear(now, message, &mut mission.members[index]);
-                }
-            }
+            _ => self.hear_of_vehicle(message),
         }
+    }
+
+    fn hear_of_vehicle(&mut self, message: &Message) {
+        let topic = message.topic();
+        let Some(mission) = self.fleet.mission_mut() else { return };
+        let Some(index) = topic.vehicle().and_then(|id| mission.index_of(id)) else { return };
+        match message {
+            Message::Survey(_, survey::Said::Share(it)) if it.mission != mission.plan.mission => {
+                return;
+            }
+            Message::Survey(drone, said) => self.run.talks.hear(self.now, drone, said, mission),
+            _ => {}
+        }
+        self.run.trails[index].hear(self.now, message, &mut mission.members[index]);
     }
 
     fn judge_requests(&mut self) {
@@ -151,9 +172,12 @@ impl Picture {
     }
 
     pub fn scene(&self) -> Option<Scene> {
-        let mission = self.mission()?;
-        let routes = mission.members.iter().map(|it| it.course.as_ref().map(|it| &*it.route));
-        Some(Scene::new(scene::key(mission), &mission.plan, routes))
+        Some(self.run.layouts.scene(self.mission()?))
+    }
+
+    /// What so many revisions of the plan have changed in the scene.
+    pub fn layout(&self, revision: usize) -> Option<Layout> {
+        self.run.layouts.after(self.mission()?, revision)
     }
 
     /// The next of the treated ground, for a page that holds `from` pieces of it.
@@ -174,7 +198,7 @@ impl Run {
         (self.began, self.ended) = (past.began, past.ended.or(over_by));
         self.ground.append(past.ground);
         for (trail, earlier) in self.trails.iter_mut().zip(past.trails) {
-            trail.history.begin_with(earlier.history);
+            trail.recall(earlier);
         }
     }
 
@@ -182,11 +206,17 @@ impl Run {
         let phase = mission.status.phase;
         match news {
             News::Mission => {
-                let count = mission.members.len();
-                let trails = (0..count).map(|_| Trail::among(count)).collect();
-                *self = Self { trails, is_joined_late: phase != Phase::Planned, ..Self::default() };
+                *self = Self {
+                    trails: mission.members.iter().map(|it| Trail::of(it, mission)).collect(),
+                    layouts: Layouts::new(mission),
+                    is_joined_late: phase != Phase::Planned,
+                    ..Self::default()
+                };
             }
-            News::Revision => {}
+            News::Revision => {
+                self.layouts.revise(mission);
+                mission.rerouted.iter().for_each(|&index| self.trails[index].reroute());
+            }
             News::Status if phase == Phase::Planned || self.is_joined_late => {}
             News::Status => {
                 self.began.get_or_insert(now);

@@ -1,6 +1,7 @@
 //! Whether a vehicle has really done what was asked. Only what is heard after the request counts.
 
-use headland_fleet::Mission;
+use headland_fleet::{Member, Mission, Sighting};
+use headland_protocol::air::HOVER_MPS;
 use headland_protocol::{Hold, Request, RequestAction, Unit, UnitState};
 use headland_service::Instant;
 
@@ -25,6 +26,11 @@ pub(super) enum Answer {
     Unable(String),
 }
 
+/// A drone that hovers is never quite still.
+pub(super) fn is_at_rest(member: &Member, seen: &Sighting) -> bool {
+    seen.report.is_standing() || member.vehicle.flies() && seen.speed_mps() < HOVER_MPS
+}
+
 /// One vehicle, after one request.
 pub(super) struct Case<'a> {
     pub request: &'a Request,
@@ -46,7 +52,7 @@ impl Case<'_> {
         let seen = member.seen.as_ref().filter(|seen| seen.heard > self.asked);
         let unit = self.trail.unit.as_ref().filter(|(heard, _)| *heard > self.asked);
         let Some((seen, (_, unit))) = seen.zip(unit) else { return Answer::Awaited };
-        let stands = seen.report.is_standing();
+        let stands = is_at_rest(member, seen);
         let is_aloft = seen.report.alt_m.is_some_and(|alt_m| alt_m > LANDED_M);
         let is_taken_over = unit.holds.iter().any(|hold| hold.reason == TAKEN_OVER);
         let has_obeyed = match self.request.action {

@@ -7,7 +7,7 @@ use headland_protocol::{Id, Request, RequestAction, VehicleId};
 use headland_service::Instant;
 use serde::Serialize;
 
-use super::obedience::{Answer, Case};
+use super::obedience::{Answer, Case, is_at_rest};
 use super::trail::Trail;
 use super::{OLD_S, rounded};
 
@@ -185,7 +185,7 @@ fn concerned(request: &Request, mission: &Mission) -> Vec<usize> {
     use RequestAction::{Acknowledge, SetPolicy, Shelve, Unshelve};
     let takes_part = |&index: &usize| {
         let vehicle = &mission.members[index].vehicle;
-        let has_work = vehicle.is_commanded() && vehicle.route.is_some();
+        let has_work = vehicle.is_commanded() && (vehicle.route.is_some() || vehicle.has_more);
         !mission.is_retired(index) && (has_work || is_halt(request) && is_moving(mission, index))
     };
     match &request.vehicle {
@@ -196,5 +196,6 @@ fn concerned(request: &Request, mission: &Mission) -> Vec<usize> {
 }
 
 fn is_moving(mission: &Mission, index: usize) -> bool {
-    mission.members[index].seen.as_ref().is_some_and(|seen| !seen.report.is_standing())
+    let member = &mission.members[index];
+    member.seen.as_ref().is_some_and(|seen| !is_at_rest(member, seen))
 }

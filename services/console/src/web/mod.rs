@@ -113,6 +113,7 @@ fn router(server: Arc<Server>) -> Router {
         .route("/api/{reel}/frame", get(reels::film_frame))
         .route("/api/{reel}/scene", get(reels::scene))
         .route("/api/{reel}/ground", get(reels::ground))
+        .route("/api/{reel}/layout", get(reels::layout))
         .route("/api/{reel}/history", get(reels::history))
         .route("/api/past", get(past::list))
         .route("/api/report", get(past::report))

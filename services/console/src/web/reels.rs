@@ -21,7 +21,7 @@ use super::refusal::Refusal;
 use super::{App, Server, new_id};
 use crate::film::Film;
 use crate::lock;
-use crate::picture::{Picture, Quad, Sample, Scene};
+use crate::picture::{Layout, Picture, Quad, Sample, Scene};
 
 const FRAME: Duration = Duration::from_millis(200);
 const MAX_FILMS: usize = 3;
@@ -98,6 +98,15 @@ pub(super) async fn scene(
 ) -> Result<Json<Scene>, Refusal> {
     let scene = look(&server, &reel, Picture::scene)?;
     scene.map(Json).ok_or(Refusal::missing("There is no mission."))
+}
+
+pub(super) async fn layout(
+    State(server): App,
+    Path(reel): Path<String>,
+    Query(Place { index }): Query<Place>,
+) -> Result<Json<Layout>, Refusal> {
+    let layout = look(&server, &reel, |picture| picture.layout(index))?;
+    layout.map(Json).ok_or(Refusal::missing("The mission has no such revision."))
 }
 
 pub(super) async fn ground(
