@@ -9,11 +9,11 @@ import time
 import traceback
 from pathlib import Path
 
-from console import access, alarms, missions, watching
+from console import access, alarms, kinds, missions, watching
 from console.browser import chromium
 from console.desk import Desk
 
-CASES = [*watching.CASES, *alarms.CASES, *missions.CASES, *access.CASES]
+CASES = [*watching.CASES, *alarms.CASES, *missions.CASES, *kinds.CASES, *access.CASES]
 
 
 def main(headland: Path, wanted: list[str]) -> int:

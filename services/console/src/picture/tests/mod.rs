@@ -1,14 +1,17 @@
 //! The picture, as the page gets it, after what is said on a bus.
 
+mod kinds;
 mod land;
 mod notices;
 mod obedience;
+mod revisions;
 mod staleness;
+mod surveys;
 
 use headland_geometry::{Frame, LatLon, Route, Waypoint};
 use headland_protocol::*;
 use headland_service::{Input, Instant, Outbox, seconds};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::Picture;
 
@@ -69,6 +72,30 @@ fn briefing(mission: &str, phase: Phase) -> Vec<Message> {
     [routes, vec![Message::Plan(plan), Message::Status(status)]].concat()
 }
 
+fn t(number: usize) -> VehicleId {
+    format!("t{number}").parse().unwrap()
+}
+
+fn place(east_m: f64, north_m: f64) -> LatLon {
+    Frame::new(ORIGIN).to_lat_lon((east_m, north_m).into())
+}
+
+/// A ring from south to north across both lanes.
+fn strip(west_m: f64, east_m: f64) -> Vec<LatLon> {
+    [(west_m, -10.0), (east_m, -10.0), (east_m, 30.0), (west_m, 30.0)]
+        .map(|(x, y)| place(x, y))
+        .into()
+}
+
+fn lane(id: &str, from_m: f64, to_m: f64) -> RoutePlan {
+    let end = |east_m| Waypoint { alt_m: Some(30.0), ..Waypoint::new((east_m, 0.0).into(), 2.0) };
+    RoutePlan::new(
+        id.into(),
+        &Route::new(vec![end(from_m), end(to_m)]).unwrap(),
+        &Frame::new(ORIGIN),
+    )
+}
+
 fn unit(state: UnitState, holds: &[(&str, &str)]) -> Option<Unit> {
     let hold = |&(reason, text): &(&str, &str)| Hold {
         id: None,
@@ -80,6 +107,21 @@ fn unit(state: UnitState, holds: &[(&str, &str)]) -> Option<Unit> {
 
 impl Bench {
     fn in_phase(phase: Phase) -> Self {
+        Self::briefed(briefing("north", phase))
+    }
+
+    /// Running, on a plan that a test has changed.
+    fn with_plan(change: impl Fn(&mut Plan)) -> Self {
+        let mut messages = briefing("north", Phase::Running);
+        for message in &mut messages {
+            if let Message::Plan(plan) = message {
+                change(plan);
+            }
+        }
+        Self::briefed(messages)
+    }
+
+    fn briefed(messages: Vec<Message>) -> Self {
         let fleet = ["t1", "t2"].map(|id| Actor {
             id: id.parse().unwrap(),
             east_m: 0.0,
@@ -92,7 +134,7 @@ impl Bench {
         });
         let (picture, said) = Default::default();
         let mut bench = Self { picture, now: Instant::ZERO, fleet, said };
-        briefing("north", phase).into_iter().for_each(|message| bench.say(message));
+        messages.into_iter().for_each(|message| bench.say(message));
         bench
     }
 
@@ -106,6 +148,40 @@ impl Bench {
     fn say(&mut self, message: Message) {
         self.picture.handle(self.now, Input::Message(&message), &mut Outbox::default());
         self.said.push((self.now, message));
+    }
+
+    fn revise(&mut self, change: impl FnOnce(&mut Plan)) {
+        let mut plan = self.picture.mission().unwrap().plan.clone();
+        plan.revision += 1;
+        change(&mut plan);
+        self.say(Message::Plan(plan));
+    }
+
+    /// Gives `t1` a route along its lane.
+    fn reroute(&mut self, id: &str, from_m: f64, to_m: f64) {
+        self.say(Message::Route(t(1), lane(id, from_m, to_m)));
+        self.revise(|plan| plan.vehicles[0].route = Some(id.into()));
+    }
+
+    /// The supervisor's word on `t1`.
+    fn progress(&mut self, route: &str, along_m: f64, length_m: f64) {
+        let progress = Progress {
+            route: route.into(),
+            along_m,
+            remaining_pct: 100.0 * (1.0 - along_m / length_m),
+            remaining_s: (length_m - along_m) / 2.0,
+            untreated_m: 0.0,
+            finished: false,
+        };
+        self.say(Message::Progress(t(1), progress));
+    }
+
+    fn scene(&self) -> Value {
+        json!(self.picture.scene())
+    }
+
+    fn newest_sample(&self) -> Value {
+        json!(self.picture.history(&t(1), 0, i64::MAX).last())
     }
 
     fn run(&mut self, for_s: f64) {
