@@ -56,7 +56,7 @@ def an_orchard_tractor_shows_its_sensors_and_its_belief(desk: Desk) -> None:
     expect(page.locator('#sensors [data-id="gyro"]')).to_contain_text("trusted")
     expect(page.locator("#residuals li").first).to_contain_text(re.compile(r"\d\.\d"))
     expect(page.locator("#mapped")).to_have_text(re.compile("Headland|trees"))
-    is_drawn(page, "#map-top", "tree")
+    is_drawn(page, "#map-trees", "tree")
     row(page, "t1").locator(".pick").tap()
     is_drawn(page, "#plot-state", "ink")
     fits_its_width(page)

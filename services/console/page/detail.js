@@ -38,6 +38,7 @@ export function showDetail(reel, standing) {
   const isSaid = reasons.some(reason => reason.startsWith(word));
   showReasons((isSaid ? reasons : [word, ...reasons]).map(text => ({ text })));
   showFacts([...facts(standing), ...flightFacts(standing), ...sensesFacts(standing)]);
+  set(part('detail-facts'), 'data-old', !standing.unit.report || standing.unit.report.is_old);
   showOnlyFor(part('plots'), [vehicle]);
 
   const subject = `${scene.key} ${vehicle.id} ${span.value} ${part('detail').clientWidth}`;

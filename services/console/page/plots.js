@@ -39,7 +39,8 @@ export function plot(plotted) {
   const chart = (id, top, label, left) => new Chart(id, { ...plotted, from_ms }, top, label, left);
 
   const top_kmh = 3.6 * most(samples, it => it.speed_mps);
-  const room_kmh = 1.1 * Math.max(top_kmh, 3.6 * vehicle.work_speed_mps);
+  const planned_kmh = 3.6 * most(samples, it => it.planned_mps);
+  const room_kmh = 1.1 * Math.max(top_kmh, 3.6 * vehicle.work_speed_mps, planned_kmh);
   const speed = chart('plot-speed', 2 * Math.ceil(room_kmh / 2),
     `Speed against plan. The highest is ${top_kmh.toFixed(1)} km/h.`);
   speed.scale(0);

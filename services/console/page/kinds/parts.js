@@ -3,7 +3,7 @@
 import { list, make, makeIcon, set, write } from '../dom.js';
 import { duration } from '../words.js';
 
-/** @typedef {{cells: string[], tone?: string}} Row */
+/** @typedef {{cells: string[], tone?: string, share?: number}} Row */
 
 /**
  * The rows of a table. The first cell names its row, and a row in trouble gets a symbol.
@@ -17,9 +17,10 @@ export function table(body) {
       ...texts.slice(1).map(text => make('td', {}, text)));
     return {
       node,
-      update({ cells, tone }) {
+      update({ cells, tone, share }) {
         texts.forEach((text, index) => write(text, cells[index]));
         set(node, 'data-tone', tone || false);
+        set(node, 'data-share', share !== undefined && String(share));
         icon.show(tone || 'done');
       },
     };

@@ -1,7 +1,8 @@
 // How the drones' talks stand, and what each claims or holds.
 
 import { lines, part, set, write } from '../dom.js';
-import { counted, duration, hectares } from '../words.js';
+import { TINTS } from '../map/air.js';
+import { clock, counted, duration, hectares } from '../words.js';
 import { table } from './parts.js';
 
 /** @type {Record<string, string>} */
@@ -12,6 +13,7 @@ const STAGES = {
 };
 
 const showParties = table(part('talks-parties'));
+const showOffers = table(part('talks-offers'));
 const showUnfit = lines(part('talks-unfit'));
 
 /**
@@ -29,14 +31,18 @@ export function showTalks(talks, phase, fleet, board) {
   const isClaimed = Boolean(talks.open && !talks.open.has_lapsed);
   write(part('talks-area'), isClaimed ? 'Claims' : 'Share');
   write(part('talks-time'), isClaimed ? 'Would take' : 'Photos');
-  showParties(talks.parties.map(({ drone, area_m2, finish_s }) => {
-    const standing = fleet.find(it => it.vehicle.id === drone);
-    const flight = standing && standing.unit.flight;
+  showParties(fleet.flatMap(({ vehicle, unit: { flight } }, index) => {
+    const party = talks.parties.find(it => it.drone === vehicle.id);
+    if (!party) return [];
+    const { drone, area_m2, finish_s } = party;
     const none = flight && flight.is_relieved && !isClaimed ? 'handed over' : '–';
     const time = finish_s === null ? '–' : duration(finish_s);
     const last = isClaimed ? time : String(flight ? flight.photos : 0);
-    return { cells: [drone, area_m2 ? hectares(area_m2) : none, last] };
+    return { cells: [drone, area_m2 ? hectares(area_m2) : none, last], share: index % TINTS };
   }));
+  set(part('talks-record'), 'hidden', !talks.offers.length);
+  showOffers(talks.offers.map(([round, drone, stage, horizon_s]) =>
+    ({ cells: [String(round), drone, stage, horizon_s === null ? '–' : clock(horizon_s)] })));
   const unfit = talks.ending ? [] : talks.parties.filter(it => it.unfit);
   showUnfit(unfit.map(it => ({ text: `${it.drone} takes no ground: ${it.unfit}` })));
 }

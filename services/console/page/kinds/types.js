@@ -38,6 +38,7 @@
  *
  * @typedef {object} Talks
  * @property {?Sitting} open
+ * @property {[number, string, string, ?number][]} offers Round, whose, stage, and time to finish.
  * @property {number} agreements
  * @property {?number} rounds
  * @property {?{is_complete: boolean, covered_pct: number}} ending

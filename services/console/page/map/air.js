@@ -8,7 +8,7 @@ import { fill, hatching, pathOf, stroke } from './pen.js';
 /** @typedef {import('../types.js').Scene} Scene */
 
 /** The style sheet has so many tints for shares. */
-const TINTS = 4;
+export const TINTS = 4;
 
 /** From a drone's middle to each rotor, where it would be too small to see. */
 const ARM_PIXELS = 6;

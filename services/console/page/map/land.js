@@ -1,10 +1,10 @@
 // The map's lower layer: field, routes and treated ground. It is redrawn only when it has to be.
 
-import { blank } from '../dom.js';
+import { blank, set } from '../dom.js';
 import { colour } from '../palette.js';
 import { paintAirspace } from './air.js';
 import { fill, hatching, pathOf, stipple, stroke, trace } from './pen.js';
-import { paintZones } from './trees.js';
+import { paintTrees, paintZones } from './trees.js';
 
 /** @typedef {import('./camera.js').Camera} Camera */
 /** @typedef {import('../types.js').Scene} Scene */
@@ -17,9 +17,15 @@ const BATCH = 200;
  * @param {CanvasRenderingContext2D} pen In metres.
  * @param {Camera} camera
  * @param {import('../types.js').Ring[]} quads
+ * @param {?Scene} scene
  */
-export function paintGround(pen, camera, quads) {
+export function paintGround(pen, camera, quads, scene) {
   const tint = colour('treated');
+  pen.save();
+  // What a camera takes in beyond the ground is of no interest. What an implement does there is.
+  if (scene && scene.survey && !scene.vehicles.some(it => it.implement)) {
+    pen.clip(pathOf(scene.survey.ground.flat()), 'evenodd');
+  }
   // The outline closes the hairlines between neighbours.
   Object.assign(pen, { fillStyle: tint, strokeStyle: tint, lineWidth: 0.8 / camera.scale });
   for (let first = 0; first < quads.length; first += BATCH) {
@@ -28,6 +34,7 @@ export function paintGround(pen, camera, quads) {
     pen.fill();
     pen.stroke();
   }
+  pen.restore();
 }
 
 /**
@@ -40,9 +47,13 @@ function clockwise(quad) {
 }
 
 export class Land {
-  /** @param {HTMLCanvasElement} canvas */
-  constructor(canvas) {
+  /**
+   * @param {HTMLCanvasElement} canvas
+   * @param {HTMLCanvasElement} trees Lies over it, so that treated ground does not cover them.
+   */
+  constructor(canvas, trees) {
     this.canvas = canvas;
+    this.trees = trees;
     /** @type {?{camera: Camera, scene: ?Scene, tint: string, pen: CanvasRenderingContext2D}} */
     this.drawn = null;
     this.quads = 0;
@@ -70,13 +81,27 @@ export class Land {
       this.quads = 0;
       paintGrid(pen, camera);
       if (scene) paintScene(pen, camera, scene);
+      this.plant(camera, scene ? scene.orchard : undefined);
     }
     drawn.camera.aim(drawn.pen);
-    paintGround(drawn.pen, drawn.camera, ground.slice(this.quads, count));
+    paintGround(drawn.pen, drawn.camera, ground.slice(this.quads, count), scene);
     drawn.pen.restore();
     this.quads = count;
     if (isAnew) this.cost_ms = performance.now() - began_ms;
-    this.canvas.style.transform = camera.shiftFrom(drawn.camera);
+    this.canvas.style.transform = this.trees.style.transform = camera.shiftFrom(drawn.camera);
+  }
+
+  /**
+   * @param {Camera} camera
+   * @param {Scene['orchard']} orchard
+   */
+  plant(camera, orchard) {
+    set(this.trees, 'hidden', !orchard);
+    if (!orchard) return;
+    const pen = blank(this.trees, camera.width, camera.height);
+    camera.aim(pen);
+    paintTrees(pen, 1 / camera.scale, orchard);
+    pen.restore();
   }
 }
 

@@ -46,7 +46,8 @@ const ROOM = [[-200, -200], [200, 200]];
 
 /** @param {import('../types.js').Scene} scene */
 function landmarks({ field, routes, survey, orchard, spans = [] }) {
-  const more = [survey ? survey.fence : [], orchard ? orchard.rows : [], ...spans.map(it => it[1])];
+  const zones = orchard ? orchard.zones.filter(([kind]) => kind !== 'open-field') : [];
+  const more = [survey ? survey.fence : [], ...[...zones, ...spans].map(it => it[1])];
   return [...field, ...routes, ...more.flat()].flat();
 }
 
@@ -55,7 +56,8 @@ export class FieldMap {
   constructor(tapped) {
     const area = part('map');
     this.camera = new Camera();
-    this.land = new Land(find('map-base', HTMLCanvasElement));
+    this.land =
+      new Land(find('map-base', HTMLCanvasElement), find('map-trees', HTMLCanvasElement));
     this.top = find('map-top', HTMLCanvasElement);
     this.sight = NOTHING;
     this.drawn = { sight: NOTHING, camera: this.camera.copy() };

@@ -6,7 +6,7 @@ import { paintCarts, paintSpans } from './carts.js';
 import { paintGround } from './land.js';
 import { paintConflicts, paintCorners, paintName, paintOrigin, paintStarts } from './marks.js';
 import { trace } from './pen.js';
-import { paintObstacle, paintTrees } from './trees.js';
+import { paintObstacle } from './trees.js';
 
 /** @typedef {CanvasRenderingContext2D} Pen */
 /** @typedef {import('./camera.js').Camera} Camera */
@@ -40,8 +40,7 @@ export function paintTraffic(pen, camera, sight, placed) {
   const pixel = 1 / camera.scale;
   camera.aim(pen);
   pen.lineJoin = 'round';
-  paintGround(pen, camera, near.flatMap(it => it.standing.unit.wet));
-  if (scene && scene.orchard) paintTrees(pen, pixel, scene.orchard);
+  paintGround(pen, camera, near.flatMap(it => it.standing.unit.wet), scene);
   paintShares(pen, pixel, sight);
   paintSpans(pen, pixel, sight);
   pen.restore();
@@ -65,8 +64,9 @@ export function paintTraffic(pen, camera, sight, placed) {
     if (!spot || severity === 'info' || near.some(isCovered)) continue;
     paintOrigin(pen, camera.toScreen(spot), severity);
   }
-  /** @type {number[][]} */
-  const taken = [];
+  // Drones pass close over each other, where one's name would hide the other.
+  const drones = near.filter(it => it.standing.vehicle.airframe);
+  const taken = drones.map(it => [...camera.toScreen(it.pose), COVERED_PIXELS]);
   for (const it of near) {
     const isNamed = near.length <= MOST_NAMED || it === chosen || it.standing.tone !== 'calm';
     if (isNamed) paintName(pen, camera, it, it === chosen, taken);

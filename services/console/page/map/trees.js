@@ -5,6 +5,9 @@ import { fill, pathOf, stipple, stroke } from './pen.js';
 /** @typedef {CanvasRenderingContext2D} Pen */
 /** @typedef {import('../kinds/types.js').Orchard} Orchard */
 
+/** Smaller crowns would not be told apart. */
+const CROWN_PIXELS = 2.5;
+
 /**
  * Ground with trees is what is to be treated. Open field is bare land.
  * @param {Pen} pen In metres.
@@ -21,19 +24,20 @@ export function paintZones(pen, pixel, { zones }) {
 }
 
 /**
- * They stand over the treated ground. Dense crowns touch, and sparse ones do not.
+ * Dense crowns touch, and sparse ones do not.
  * @param {Pen} pen In metres.
  * @param {number} pixel
  * @param {Orchard} orchard
  */
 export function paintTrees(pen, pixel, { rows, zones, canopy_m }) {
-  const [lines, width_m] = [pathOf(rows, false), Math.max(canopy_m, 2 * pixel)];
+  const lines = pathOf(rows, false);
+  if (canopy_m < CROWN_PIXELS * pixel) return stroke(pen, lines, 'tree', canopy_m);
   pen.save();
   pen.lineCap = 'round';
-  stroke(pen, lines, 'tree', width_m, [0, 1.7]);
+  stroke(pen, lines, 'tree', canopy_m, [0, 1.7]);
   const dense = zones.flatMap(([kind, rings]) => (kind === 'dense-trees' ? rings : []));
   pen.clip(pathOf(dense), 'evenodd');
-  stroke(pen, lines, 'tree', width_m, [0, 0.85]);
+  stroke(pen, lines, 'tree', canopy_m, [0, 0.85]);
   pen.restore();
 }
 

@@ -27,8 +27,8 @@ impl Headway {
         };
         let route = member.course.as_ref().map(|course| &course.route);
         let (length_m, time_s) = route.map_or((0.0, 0.0), |it| (it.length_m(), it.duration_s()));
-        let done_m =
-            trail.behind_m + length_m * f64::from(on_route.done_pct.unwrap_or(0.0)) / 100.0;
+        let along_m = progress.map(|it| if it.finished { length_m } else { it.along_m });
+        let done_m = trail.behind_m + along_m.unwrap_or(0.0).min(length_m);
         let (ahead_m, ahead_s) = match &trail.particulars {
             Particulars::Carts(carts) => {
                 let Some((done_m, all_m)) = carts.worked_m(&mission.frame, member) else {

@@ -35,8 +35,8 @@ pub(super) struct Talks {
 struct Sitting {
     session: Session,
     heard: Instant,
-    /// The newest offer, after whose it is.
-    offer: Option<(VehicleId, Terms)>,
+    /// One for each round that was heard, after whose it is.
+    offers: Vec<(VehicleId, Terms)>,
     claims: BTreeMap<VehicleId, Claim>,
 }
 
@@ -44,6 +44,9 @@ struct Sitting {
 pub(super) struct TalksFrame<'a> {
     /// Talks that have led to no agreement so far.
     open: Option<SittingFrame<'a>>,
+    /// Of the newest talks, which are often over before anybody has looked: the round, whose offer
+    /// it was, its stage, and the time by which all were to finish.
+    offers: Vec<(u32, &'a VehicleId, Stage, Option<f32>)>,
     agreements: usize,
     /// Of the newest agreement.
     rounds: Option<u32>,
@@ -92,12 +95,12 @@ impl Talks {
             old.session != *session && (is_later || now.since_s(old.heard) > LAPSED_S)
                 // Of two rival calls, the one that comes to an offer has won.
                 || rank(session) == rank(&old.session)
-                    && old.offer.is_none()
+                    && old.offers.is_empty()
                     && matches!(said, Said::Terms(_))
         };
         if session.mission == mission.plan.mission && self.sitting.as_ref().is_none_or(prevails) {
-            let (offer, claims) = Default::default();
-            self.sitting = Some(Sitting { session: session.clone(), heard: now, offer, claims });
+            let (offers, claims) = Default::default();
+            self.sitting = Some(Sitting { session: session.clone(), heard: now, offers, claims });
         }
         if let Some(sitting) = self.sitting.as_mut().filter(|it| it.session == *session) {
             sitting.hear(now, drone, said);
@@ -117,7 +120,10 @@ impl Talks {
             };
             PartyFrame { unfit: self.unfit.get(drone).map(String::as_str), ..party }
         };
+        let offers = self.sitting.iter().flat_map(|sitting| &sitting.offers);
+        let offers = offers.map(|(by, it)| (it.round, by, it.stage, it.horizon_s.map(rounded)));
         Some(TalksFrame {
+            offers: offers.collect(),
             open: open.map(|sitting| sitting.frame(now)),
             agreements: survey.agreements.len(),
             rounds: survey.agreements.last().map(|agreement| agreement.rounds),
@@ -131,8 +137,8 @@ impl Sitting {
     fn hear(&mut self, now: Instant, drone: &VehicleId, said: &Said) {
         self.heard = now;
         match said {
-            Said::Terms(new) if self.offer.as_ref().is_none_or(|it| new.round > it.1.round) => {
-                self.offer = Some((drone.clone(), new.clone()));
+            Said::Terms(new) if self.offers.last().is_none_or(|it| new.round > it.1.round) => {
+                self.offers.push((drone.clone(), new.clone()));
             }
             Said::Claim(new) if self.claims.get(drone).is_none_or(|it| new.round > it.round) => {
                 self.claims.insert(drone.clone(), new.clone());
@@ -142,12 +148,12 @@ impl Sitting {
     }
 
     fn frame(&self, now: Instant) -> SittingFrame<'_> {
-        let terms = self.offer.as_ref().map(|(_, terms)| terms);
+        let terms = self.offers.last().map(|(_, terms)| terms);
         SittingFrame {
             attempt: self.session.attempt,
             round: terms.map_or(0, |it| it.round),
             stage: terms.map(|it| it.stage),
-            speaker: self.offer.as_ref().map_or(&self.session.caller.drone, |(drone, _)| drone),
+            speaker: self.offers.last().map_or(&self.session.caller.drone, |(drone, _)| drone),
             horizon_s: terms.and_then(|it| it.horizon_s).map(rounded),
             age_s: rounded(now.since_s(self.heard)),
             has_lapsed: now.since_s(self.heard) > LAPSED_S,

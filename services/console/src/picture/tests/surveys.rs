@@ -74,6 +74,8 @@ fn the_newest_offer_is_shown_whatever_is_repeated() {
         .for_each(|message| bench.say(message));
     let open = &talks(&bench)["open"];
     assert_eq!(json!([open["attempt"], open["round"], open["speaker"]]), json!([2, 2, "t2"]));
+    let offers = json!([[1, "t1", "concede", 300.0], [2, "t2", "concede", 300.0]]);
+    assert_eq!(talks(&bench)["offers"], offers);
 }
 
 #[test]
