@@ -44,7 +44,8 @@ export function plot(plotted) {
   const speed = chart('plot-speed', 2 * Math.ceil(room_kmh / 2),
     `Speed against plan. The highest is ${top_kmh.toFixed(1)} km/h.`);
   speed.scale(0);
-  speed.line(it => it.planned_mps && it.planned_mps * 3.6, true);
+  // An agribot's route says nothing of the rows at which it stands.
+  if (!vehicle.cable) speed.line(it => it.planned_mps && it.planned_mps * 3.6, true);
   speed.line(it => it.speed_mps * 3.6, false);
 
   const worst_m = most(samples, it => it.off_m);

@@ -68,7 +68,6 @@
  * @property {number} cart_length_m
  * @property {number} cart_width_m
  * @property {number} light_length_m
- * @property {{battery_wh: number}} ratings
  *
  * @typedef {object} Cart A heavy one, with its rope.
  * @property {Spot} spot
