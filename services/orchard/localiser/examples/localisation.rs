@@ -2,8 +2,8 @@
 //!
 //! `cargo run --release --example localisation -- [tours|faults|drift] [FIRST_SEED] [COUNT]`
 //!
-//! Every seed is another orchard, season, speed and set of sensor errors. Seeds below 10,000 were
-//! used for tuning; the figures in `docs/localisation.md` come from the default.
+//! Every seed is another orchard, season, speed and set of sensor errors. Seeds below 100,000 were
+//! used for tuning or in tests; the figures in `docs/localisation.md` come from the default.
 
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../tests/localiser/rig/mod.rs"]
@@ -139,18 +139,17 @@ fn drift(seeds: Range<u32>) {
     for speed_mps in [0.005..0.01, 0.01..0.03, 0.03..0.15] {
         let outcomes: Vec<_> =
             seeds.clone().map(|it| faults::drift(it, speed_mps.clone())).collect();
-        let of = |part: fn(&(headland_geometry::Coord, bool)) -> f64, share| {
-            quantile(outcomes.iter().map(part), share)
-        };
+        let across_m = |share| quantile(outcomes.iter().map(|it| it.across_m), share);
+        let any_m = |share| quantile(outcomes.iter().map(|it| it.any_m), share);
         println!(
-            "{speed_mps:?} m/s: {:.0} % found; before that, across 95 % {:.2}, worst {:.2} m; along \
-             95 % {:.2}, worst {:.2} m; {:.0} % found before 0.5 m in any direction",
-            percent(&outcomes, |it| it.1),
-            of(|it| it.0.y, 0.95),
-            of(|it| it.0.y, 1.0),
-            of(|it| it.0.x, 0.95),
-            of(|it| it.0.x, 1.0),
-            percent(&outcomes, |it| it.1 && it.0.x.hypot(it.0.y) < 0.5),
+            "{speed_mps:?} m/s: {:.0} % found by 1.2 m. Until then, across the row: {:.0} % under \
+             0.5 m, 95 % {:.2}, worst {:.2} m; in any direction: {:.0} % under 0.5 m, 95 % {:.2} m",
+            percent(&outcomes, |it| it.is_found),
+            percent(&outcomes, |it| it.across_m < 0.5),
+            across_m(0.95),
+            across_m(1.0),
+            percent(&outcomes, |it| it.any_m < 0.5),
+            any_m(0.95),
         );
     }
 }

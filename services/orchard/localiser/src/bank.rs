@@ -8,17 +8,17 @@ use headland_protocol::sensing::Instrument;
 
 use crate::epoch::{Epoch, Position, Set};
 use crate::filter::Filter;
-use crate::rows::beside;
+use crate::rows::{RowLine, beside};
 
 const COASTERS: usize = 6;
 const COASTER_EVERY_M: f64 = 6.0;
 const OLDEST_M: f64 = 300.0;
-const VAGUE_RAD: f64 = 0.04;
+const VAGUE_RAD: f64 = 0.02;
 
 /// A fix or a row so many deviations off is not believed.
 const FIX_GATE: f64 = 4.2;
-const DRIFT_GATE: f64 = 3.7;
-const ROW_GATE: f64 = 4.0;
+const DRIFT_GATE: f64 = 3.3;
+const ROW_GATE: f64 = 3.5;
 
 /// After a jump, a copy that is vaguer than this has lost more than it may have been spared.
 const SHARP_M: f64 = 0.1;
@@ -49,19 +49,12 @@ impl Bank {
     /// With `is_wary` false it believes everything, as a filter with no supervision does.
     pub fn step(&mut self, epoch: &Epoch, used: Set, is_wary: bool) {
         let has_rows = used.has(Instrument::Rows) && used.has(Instrument::Laser);
-        for filter in self.coasters.iter_mut().map(|it| &mut it.filter).chain([&mut self.main]) {
-            filter.drive(epoch, used);
-            for line in epoch.rows.iter().filter(|_| has_rows) {
-                let (error_m, deviation_m) = filter.offset(line);
-                if !is_wary || error_m.abs() < ROW_GATE * deviation_m {
-                    filter.take_row(line, epoch.step_s);
-                }
-            }
-            epoch
-                .ends
-                .iter()
-                .filter(|_| has_rows)
-                .for_each(|end| filter.take_end(end, epoch.step_s));
+        self.filters().for_each(|filter| filter.drive(epoch, used));
+        // The main filter decides for all, so that a misplaced row cannot draw the copies after it.
+        let has_rows = has_rows && (!is_wary || self.offset(&epoch.rows).abs() < ROW_GATE);
+        for filter in self.filters().filter(|_| has_rows) {
+            epoch.rows.iter().for_each(|line| filter.take_row(line, epoch.step_s));
+            epoch.ends.iter().for_each(|end| filter.take_end(end, epoch.step_s));
         }
         let is_believed = |fix: &Position| !is_wary || self.main.surprise(fix) < FIX_GATE;
         if let Some(fix) = epoch.fix.filter(|fix| used.has(Instrument::Gnss) && is_believed(fix)) {
@@ -91,6 +84,16 @@ impl Bank {
         if let Some((index, _)) = narrowest.filter(|_| self.coasters.len() >= COASTERS) {
             self.coasters.remove(index);
         }
+    }
+
+    fn filters(&mut self) -> impl Iterator<Item = &mut Filter> {
+        self.coasters.iter_mut().map(|it| &mut it.filter).chain([&mut self.main])
+    }
+
+    /// How many deviations to the left of the main filter some rows put the tractor.
+    pub fn offset(&self, rows: &[RowLine]) -> f64 {
+        let offsets = rows.iter().map(|line| self.main.offset(line)).map(|it| it.0 / it.1);
+        offsets.sum::<f64>() / (rows.len().max(1) as f64).sqrt()
     }
 
     fn copies(&self) -> impl Iterator<Item = &Filter> {

@@ -9,8 +9,9 @@ use crate::epoch::{Epoch, Set};
 use crate::filter::Filter;
 use crate::health::Health;
 use crate::isolation::{self, Evidence, Isolator};
+use crate::places::Places;
 use crate::reading::Defect;
-use crate::residuals::{self, Places, Relation, WINDOW_S};
+use crate::residuals::{self, Relation, WINDOW_S};
 
 /// The epochs that can be run again without a culprit: more than it takes to find one.
 const HISTORY: usize = 20;

@@ -45,6 +45,7 @@ pub struct Intake {
     now_ms: Option<i64>,
     /// Of a report on what may be a new clock.
     rival_ms: Option<i64>,
+    has_seq: bool,
     began_ms: i64,
     driven_ms: i64,
     /// The end of the last epoch.
@@ -65,7 +66,11 @@ impl Intake {
     pub fn tick(&mut self, report: &Controller) -> Tick {
         let time_ms = report.time_ms;
         let follows = |last_ms: i64| (1..=LEAP_MS).contains(&(time_ms - last_ms));
+        // A controller that forgets its commands has started afresh, however little its clock moved.
+        let has_forgotten =
+            std::mem::replace(&mut self.has_seq, report.seq.is_some()) && report.seq.is_none();
         let tick = match (self.now_ms, self.rival_ms.take()) {
+            _ if has_forgotten => Tick::Afresh,
             (Some(now_ms), _) if follows(now_ms) => Tick::Next,
             (Some(now_ms), _) if (time_ms - now_ms).abs() <= LEAP_MS => return Tick::Stray,
             (Some(_), rival_ms) if !rival_ms.is_some_and(follows) => {
@@ -75,6 +80,9 @@ impl Intake {
             _ => Tick::Afresh,
         };
         if tick == Tick::Afresh {
+            if self.now_ms.is_some() {
+                *self = Self { has_seq: self.has_seq, ..Self::default() };
+            }
             (self.began_ms, self.closed_ms, self.driven_ms) = (time_ms, time_ms, time_ms);
         }
         if matches!(report.state, VehicleState::Moving | VehicleState::Manual) {

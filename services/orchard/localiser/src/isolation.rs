@@ -3,13 +3,14 @@
 use headland_protocol::sensing::Instrument;
 
 use crate::epoch::Set;
+use crate::places::{ANGLE, DRIFT, OFFSET};
 use crate::residuals::{Kind, Relation};
 
 /// Below this ratio a residual is quiet.
 const QUIET: f64 = 0.65;
 
 /// A receiver this far from the copies of the filter is the likelier culprit when rows look wrong.
-const LEANS: f64 = 0.5;
+const LEANS: f64 = 0.75;
 
 /// One culprit must leave this much less unexplained than any other.
 const MARGIN: f64 = 0.35;
@@ -74,9 +75,9 @@ impl Isolator {
             if *for_s >= if is_calm { CONFIRM_S } else { UNDECIDED_S } {
                 *for_s = 0.0;
                 // Rows that part from the filter while it parts from its copies: the receiver pulls it.
-                let is_pulled = active().any(|it| it.name == "drift-gnss" && it.ratio > LEANS);
+                let is_pulled = active().any(|it| it.name == DRIFT && it.ratio > LEANS);
                 accused.push((
-                    if own.name == "offset-rows" && is_pulled { Instrument::Gnss } else { sensor },
+                    if own.name == OFFSET && is_pulled { Instrument::Gnss } else { sensor },
                     own.name,
                 ));
             }
@@ -90,7 +91,7 @@ pub fn test(sensor: Instrument, relations: &[Relation], trusted: Set) -> Evidenc
     let is_fair = |it: &&Relation| it.sensors.iter().all(|&by| by == sensor || trusted.has(by));
     // At rest, only the angle of the rows can show that the laser is still askew.
     let is_own = |it: &&Relation| it.sensors.contains(&sensor);
-    let angle = relations.iter().find(|it| sensor == Instrument::Laser && it.name == "angle-rows");
+    let angle = relations.iter().find(|it| sensor == Instrument::Laser && it.name == ANGLE);
     match worst(relations.iter().filter(is_own).filter(is_fair).chain(angle)) {
         None => Evidence::Untested,
         Some(it) if it.ratio < QUIET => Evidence::Sound,

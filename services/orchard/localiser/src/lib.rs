@@ -2,11 +2,12 @@
 //!
 //! A [`Localiser`] hears one tractor's sensors and its controller. It says the tractor's telemetry,
 //! the estimate that it steers by, and a diagnosis of its sensors. `docs/localisation.md` has the
-//! method; it follows section 2 of the chapter on orchard supervision that the docs cite.
+//! method.
 //!
 //! Readings are cut into epochs (`intake`), to which the laser adds its own motion (`matching`)
 //! and the rows that it sees (`rows`). Each epoch moves on some Kalman filters (`filter`, `bank`).
-//! `residuals` compares the sensors, `isolation` names a culprit, and `health` drops and readmits.
+//! `residuals` and `places` compare the sensors, `isolation` names a culprit, and `health` drops
+//! and readmits.
 
 mod bank;
 mod epoch;
@@ -17,6 +18,7 @@ mod intake;
 mod isolation;
 mod localiser;
 mod matching;
+mod places;
 mod reading;
 mod residuals;
 mod rows;

@@ -1,23 +1,19 @@
 //! The parity relations: differences that stay near zero while their sensors are sound.
 //!
-//! The distance driven is measured three times over, the turn three times, and the place across
-//! the row twice. Each relation is computed whenever its sensors give readings.
+//! The distance driven is measured three times over, and so is the turn. Each relation is computed
+//! whenever its sensors give readings. Those of place are in `places`.
 
 use std::ops::Add;
 
 use headland_geometry::Pose;
-use headland_protocol::sensing::Instrument::{self, Gnss, Gyro, Laser, Rows, Steering, Wheels};
+use headland_protocol::sensing::Instrument::{self, Gnss, Gyro, Laser, Steering, Wheels};
 
-use crate::bank::Bank;
 use crate::epoch::{Epoch, Set};
 use crate::filter::{Calibration, Filter};
 use crate::rows::beside;
 
 /// Relations of motion are summed over this long.
 pub const WINDOW_S: f64 = 1.5;
-
-/// Rows are compared over about this much driving, as any one tree may lean.
-const ROWS_OVER_M: f64 = 3.0;
 
 /// What a relation compares, which decides when it is heeded.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -170,38 +166,4 @@ fn sideways(strides: &[Stride<'_>], known: Calibration, doubt: f64) -> Option<Re
 fn lasting(terms: impl Iterator<Item = f64> + Clone) -> f64 {
     let sum: f64 = terms.clone().sum();
     (sum.abs() - terms.map(|it| it * sum.signum()).fold(0.0, f64::max)).max(0.0)
-}
-
-/// The relations of place, which remember the rows of the last few metres.
-#[derive(Debug, Default)]
-pub struct Places {
-    /// In deviations, to the left.
-    offset: Option<f64>,
-    skew_rad: f64,
-}
-
-impl Places {
-    pub fn compare(&mut self, epoch: &Epoch, bank: &Bank) -> Vec<Relation> {
-        let place = |name, sensors, ratio| Relation { name, kind: Kind::Place, sensors, ratio };
-        let mut relations = Vec::new();
-        if let Some(fix) = &epoch.fix {
-            relations.push(place("jump-gnss", &[Gnss], bank.jump(fix)));
-            relations.push(place("drift-gnss", &[Gnss], bank.drift(fix)));
-        }
-        if epoch.rows.is_empty() {
-            *self = Self::default();
-            return relations;
-        }
-        let offsets = epoch.rows.iter().map(|line| bank.main.offset(line)).map(|it| it.0 / it.1);
-        let lines = epoch.rows.len() as f64;
-        let offset = offsets.sum::<f64>() / lines.sqrt();
-        let skew_rad = epoch.rows.iter().map(|line| line.skew_rad).sum::<f64>() / lines;
-        let share = (bank.main.motion().0.abs() * epoch.step_s / ROWS_OVER_M).clamp(0.03, 1.0);
-        let mean = self.offset.get_or_insert(0.0);
-        *mean += share * (offset - *mean);
-        self.skew_rad += share * (skew_rad - self.skew_rad);
-        relations.push(place("offset-rows", &[Rows], mean.abs() / 2.7));
-        relations.push(place("angle-rows", &[Rows], self.skew_rad.abs() / 0.2));
-        relations
-    }
 }

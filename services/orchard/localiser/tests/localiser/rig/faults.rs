@@ -93,18 +93,29 @@ fn is_silent(trip: &Trip, sensor: Instrument) -> bool {
     standings.any(|it| it.sensor == sensor && it.state.as_str() == "silent")
 }
 
-/// A receiver that drifts any way from some moment of the first alley on. Gives the largest error
-/// of the fused pose, along and across, until it was dropped; and whether it was.
-pub fn drift(seed: u32, speed_mps: Range<f64>) -> (Coord, bool) {
+/// The largest errors of the fused pose while a drifting receiver was still trusted.
+#[derive(Debug, Default)]
+pub struct Drift {
+    /// Across the row, while between rows.
+    pub across_m: f64,
+    /// In any direction, anywhere.
+    pub any_m: f64,
+    /// Whether it was dropped by the time that it was 1.2 m off.
+    pub is_found: bool,
+}
+
+/// A receiver that drifts any way, from some moment of the first alley or turn on.
+pub fn drift(seed: u32, speed_mps: Range<f64>) -> Drift {
     let mut random = Random::seed_from_u64(u64::from(seed) << 8 | 0xd);
     let (trial, by) = (Trial::calm(seed), any_way(&mut random, speed_mps));
     let at_s = random.random_range(8.0..trial.layout.route.time_at_s(trial.layout.length_m + 20.0));
     let mishap = Mishap::GnssDrift { east_mps: by.x, north_mps: by.y };
     let until_s = trial.until_s.min(at_s + 1.2 / by.x.hypot(by.y));
     let trip = trial.with(at_s, None, mishap).until(until_s).run();
-    let since = trip.samples.iter().filter(|it| it.time_s >= at_s);
-    let worst = since.take_while(|it| it.trusts(Gnss)).fold(Coord::zero(), |most: Coord, it| {
-        Coord { x: most.x.max(it.error_m.x.abs()), y: most.y.max(it.error_m.y.abs()) }
-    });
-    (worst, trip.without(Gnss, at_s).is_some())
+    let mut drift = Drift { is_found: trip.without(Gnss, at_s).is_some(), ..Drift::default() };
+    for it in trip.samples.iter().filter(|it| it.time_s >= at_s).take_while(|it| it.trusts(Gnss)) {
+        drift.any_m = drift.any_m.max(it.error_m.x.hypot(it.error_m.y));
+        drift.across_m = drift.across_m.max(if it.is_in_rows { it.error_m.y.abs() } else { 0.0 });
+    }
+    drift
 }

@@ -1,0 +1,8 @@
+//! The localiser in a closed loop with the simulated tractor.
+
+mod accuracy;
+mod isolation;
+mod links;
+#[allow(dead_code, reason = "the measuring example uses the rest")]
+mod rig;
+mod rules;
