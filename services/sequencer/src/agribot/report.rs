@@ -43,7 +43,9 @@ impl Agribot {
         let (carts, progress) = (&self.boards.carts, self.memory.progress);
         let (middle, along_m) = self.course.middle(progress.row, carts);
         let (at, heading_deg) = self.course.frame.to_heading(middle);
-        let speed_mps = carts[0].speed_mps.midpoint(carts[1].speed_mps);
+        // The middle may stand while the carts roll in opposite gears, and that is no standstill.
+        let [one_mps, other_mps] = carts.map(|cart| cart.speed_mps);
+        let speed_mps = if one_mps.abs() > other_mps.abs() { one_mps } else { other_mps };
         let mut report = Telemetry::new(time_ms, at, heading_deg, speed_mps);
         let feedback = self.boards.feedback.as_ref();
         report.state = match report.state {

@@ -5,6 +5,7 @@ mod boards;
 mod body;
 mod lifting;
 mod navigation;
+mod reports;
 mod ropeway;
 mod server;
 mod troubles;
@@ -12,9 +13,9 @@ mod wayfinder;
 mod winching;
 
 use headland_geometry::{Frame, Route};
-use headland_protocol::cable::{self, Activity, Board, Cart, Feedback, Reading, Said};
+use headland_protocol::cable::{self, Activity, Board, Said};
 use headland_protocol::{Command, Message, Mishap, RoutePlan, ScriptedFault, VehicleId};
-use headland_service::{Duration, Instant, Outbox, Random, seconds};
+use headland_service::{Duration, Instant, Outbox, Random};
 use rand::{RngExt, SeedableRng};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -24,7 +25,7 @@ use crate::faults::{Bookmark, Handicap, OnBoardLevel, ScriptClock, Timeline};
 use crate::machine::{Casting, Machine};
 use crate::orders::Orders;
 use crate::stored::CLOCK_LEAP_MS;
-use boards::{Boards, Scenery, Senses};
+use boards::{Boards, Senses};
 use body::{Body, Build, Drives};
 use server::Server;
 use troubles::Troubles;
@@ -32,7 +33,6 @@ use wayfinder::{Wayfinder, first_poses};
 
 /// The longest step of the motion.
 const STEP: Duration = Duration::from_millis(50);
-const FEEDBACK_PERIOD: Duration = Duration::from_millis(250);
 const LONGEST_UPTIME_MS: i64 = 86_400_000;
 
 pub fn build(casting: Casting<'_>) -> Box<dyn Machine> {
@@ -157,40 +157,6 @@ impl Agribot {
             boards.feel(&self.body, &self.troubles, turned_rad, step_s);
         }
     }
-
-    fn read_boards(&mut self, now: Instant, said: &mut Vec<Said>) {
-        let (time_ms, by, fix) = (self.clock_ms(now), &self.troubles, self.handicap.fix);
-        let scenery =
-            Scenery { body: &self.body, drives: &self.drives, by, fix, frame: &self.frame };
-        for ((board, ..), due) in Board::ALL.into_iter().zip(&mut self.readings_due) {
-            if *due > now {
-                continue;
-            }
-            *due = now + seconds(board.period_s());
-            if board == Board::Gnss && self.handicap.is_gnss_silent {
-                continue;
-            }
-            for (cart, boards) in Cart::BOTH.into_iter().zip(&mut self.boards) {
-                let measure = boards.read(board, &scenery);
-                if !by.carts[cart.index()].silent.contains(&board) {
-                    said.push(Said::Reading(Reading { time_ms, cart, measure }));
-                }
-            }
-        }
-    }
-
-    fn feedback(&self, now: Instant) -> Feedback {
-        Feedback {
-            time_ms: self.clock_ms(now),
-            id: self.server.id,
-            activity: self.server.activity(),
-            remaining_m: self.server.remaining_m(&self.senses()),
-            route: self.wayfinder.as_ref().map(|it| it.id.clone()),
-            // Feedback may not carry every number that a command can.
-            seq: self.orders.seq.map(|seq| seq.clamp(-1, 1 << 53)),
-            stopped: self.orders.is_stop(),
-        }
-    }
 }
 
 impl Machine for Agribot {
@@ -241,18 +207,7 @@ impl Machine for Agribot {
 
     fn report(&mut self, now: Instant, _: &Frame, out: &mut Outbox) {
         self.advance_to(now);
-        let mut said = Vec::new();
-        self.read_boards(now, &mut said);
-        said.extend(self.server.take_result().map(Said::Result));
-        if self.feedback_due <= now {
-            self.feedback_due = now + FEEDBACK_PERIOD;
-            said.push(Said::Feedback(self.feedback(now)));
-        }
-        if !self.troubles.is_silent {
-            said.into_iter().for_each(|it| out.publish(Message::Cable(self.id.clone(), it)));
-            let clock_ms = self.clock_ms(now);
-            self.on_board.tell(clock_ms, |it| out.publish(Message::Fault(self.id.clone(), it)));
-        }
+        self.say_what_is_due(now, out);
     }
 
     fn truth(&self, frame: &Frame) -> Truth {
