@@ -14,6 +14,9 @@ use crate::scene::Scene;
 /// Kept on top of the reserve, for wind and for waiting in the air.
 const SPARE_PCT: f64 = 10.0;
 
+/// A small battery keeps more than that: this much flying.
+const SPARE_S: f64 = 60.0;
+
 /// A multicopter all but stops at a corner, and takes this long to settle on the next leg.
 const SETTLE_S: f64 = 0.5;
 
@@ -83,7 +86,8 @@ impl Craft {
 }
 
 fn flyable_s(airframe: &Airframe, battery_pct: f64) -> f64 {
-    let spare_pct = SPARE_PCT.min((100.0 - airframe.reserve_pct) / 4.0);
+    let spare_pct = SPARE_PCT.max(100.0 * SPARE_S / airframe.endurance_s);
+    let spare_pct = spare_pct.min((100.0 - airframe.reserve_pct) / 4.0);
     airframe.endurance_s * (battery_pct - airframe.reserve_pct - spare_pct) / 100.0
 }
 

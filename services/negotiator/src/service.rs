@@ -75,6 +75,11 @@ impl Negotiator {
         if let Some(watch) = &mut self.watch {
             self.early.values().for_each(|share| watch.hear(now, share, mission));
         }
+        let has_seat =
+            |drone| self.watch.as_ref().is_some_and(|it| it.scene.seat_of(drone).is_some());
+        if let Some(drone) = self.only.as_ref().filter(|drone| !has_seat(drone)) {
+            tracing::warn!("no drone called {drone} takes part in a survey of this mission");
+        }
         self.agents.clear();
         self.herald.fall_silent(now, out);
     }

@@ -4,6 +4,7 @@ use geo::{Area, BooleanOps, Centroid, Distance, Euclidean, MultiPolygon, Point};
 use headland_geometry::{Frame, distance_m};
 use headland_protocol::survey::{Claim, Region, Stage, Terms};
 
+use super::DISCOUNT;
 use super::knife::Cut;
 use super::reward::Worth;
 use super::search::{Goal, Search, Trial};
@@ -16,6 +17,10 @@ const NEAR: f64 = 0.03;
 
 /// An agent stands by a claim that is this near its due, and takes about the right time.
 const FIRM: f64 = 0.04;
+
+/// What an agent will at first give up of its reward to meet the horizon, as a share of the area.
+/// With more it would take ground beside another's pad, and their flights would cross.
+const SACRIFICE: f64 = 0.1;
 
 /// An agent accepts a division that costs it no more than this share of its reward's area.
 const FLAW: f64 = 1e-3;
@@ -144,7 +149,8 @@ impl Bargainer {
     fn goal(&self, terms: &Terms) -> Goal {
         // The first division's horizon rests on estimates, and is not worth meeting.
         let near = if terms.divisions == 0 { 1.0 } else { NEAR };
-        Goal { ready_s: self.ready_s, horizon_s: terms.horizon_s.unwrap_or(0.0), near }
+        let sacrifice = SACRIFICE / DISCOUNT.powf(terms.divisions.into());
+        Goal { ready_s: self.ready_s, horizon_s: terms.horizon_s.unwrap_or(0.0), near, sacrifice }
     }
 
     fn search<'a>(&'a self, ground: &'a MultiPolygon, craft: &'a Craft) -> Search<'a> {

@@ -34,6 +34,8 @@ pub struct Goal {
     pub horizon_s: f64,
     /// A finish this near the horizon, as a share of it, will do.
     pub near: f64,
+    /// How much of its reward it will give up to get there, as a share of the area.
+    pub sacrifice: f64,
 }
 
 impl Goal {
@@ -64,7 +66,7 @@ pub struct Search<'a> {
 impl Search<'_> {
     /// The most rewarding piece of about this area.
     pub fn best_piece(&self, area_m2: f64) -> Option<MultiPolygon> {
-        let pieces = self.knives(area_m2).into_iter().map(|it| self.cut(it, area_m2).piece);
+        let pieces = self.knives(area_m2).into_iter().map(|(_, it)| self.cut(it, area_m2).piece);
         pieces.into_iter().find(|piece| !piece.0.is_empty())
     }
 
@@ -74,7 +76,11 @@ impl Search<'_> {
     pub fn fit(&self, due_m2: f64, goal: Goal, judge: impl Fn(Cut) -> Trial) -> Option<Trial> {
         let most_m2 = due_m2 + due_m2.min(self.ground.unsigned_area() - due_m2).max(0.0) / 2.0;
         let (mut trials, mut askew, mut area_m2) = (Vec::new(), Vec::new(), due_m2);
-        'search: for knife in self.knives(due_m2) {
+        let mut least_merit_m2 = f64::MIN;
+        'search: for (merit_m2, knife) in self.knives(due_m2) {
+            if merit_m2 < least_merit_m2 {
+                break;
+            }
             for _ in 0..TRIALS.1 {
                 let cut = self.cut(knife, area_m2);
                 let cut_m2 = cut.piece.unsigned_area();
@@ -82,6 +88,7 @@ impl Search<'_> {
                     askew.push(cut);
                     break;
                 }
+                least_merit_m2 = least_merit_m2.max(merit_m2 - goal.sacrifice * due_m2);
                 let trial = judge(cut);
                 let next_m2 = trial.finish_s.map(|finish_s| goal.resized_m2(cut_m2, finish_s));
                 area_m2 = next_m2.unwrap_or(DISCOUNT * cut_m2).max(due_m2 / 4.0).min(most_m2);
@@ -99,8 +106,8 @@ impl Search<'_> {
             .filter(|trial| trial.finish_s.is_some())
     }
 
-    /// The ways to cut, the most rewarding first.
-    fn knives(&self, area_m2: f64) -> Vec<Knife> {
+    /// The ways to cut, each after its merit, the most rewarding first.
+    fn knives(&self, area_m2: f64) -> Vec<(f64, Knife)> {
         let (pad, swath_m) = (self.craft.pad, self.craft.flyer.swath_m);
         let merit = |knife: Knife| {
             let sides = knife.aim(&self.outline, area_m2);
@@ -118,7 +125,7 @@ impl Search<'_> {
         let knives = Knife::all(self.axis_rad, area_m2 / self.outline.area_m2());
         let mut knives: Vec<_> = knives.into_iter().map(merit).collect();
         knives.sort_by(|a, b| b.0.total_cmp(&a.0));
-        knives.into_iter().map(|(_, knife)| knife).collect()
+        knives
     }
 
     /// Aims again a few times, where mending has moved the area.

@@ -62,7 +62,7 @@ pub struct Duty {
 impl Post<'_> {
     fn posture(&self) -> Posture {
         let berth = &self.watch.scene.berths[self.seat];
-        Posture::of(&self.mission.members[berth.member], berth)
+        Posture::of(&self.mission.members[berth.member])
     }
 
     fn route(&self) -> Option<&Id> {

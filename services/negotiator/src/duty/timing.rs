@@ -30,7 +30,7 @@ pub fn is_clear(
     let before = level.clone().filter(|(other, _)| *other < seat).count();
     let is_clear = level.all(|(other, berth)| {
         let member = &mission.members[berth.member];
-        Posture::of(member, berth) != Posture::Engaged
+        Posture::of(member) != Posture::Engaged
             || watch.has_dropped_out(other)
             || !would_meet(route, member, 2.0 * scene.separation_m)
     });

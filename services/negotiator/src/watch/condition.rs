@@ -2,10 +2,9 @@
 
 use geo::Coord;
 use headland_fleet::{Member, Mission};
-use headland_geometry::distance_m;
-use headland_protocol::air::{self, is_on_ground};
+use headland_protocol::air;
 use headland_protocol::survey::{Presence, Share};
-use headland_protocol::{Hold, Phase, VehicleState};
+use headland_protocol::{Command, Hold, Phase, VehicleState};
 use headland_service::Instant;
 
 use crate::scene::Berth;
@@ -25,9 +24,6 @@ const OPERATOR_GRACE_S: f64 = 120.0;
 /// A drone that gets no further for so long, beyond a change of battery, is unfit.
 const STALL_S: f64 = 180.0;
 
-/// A returning drone comes down this near its pad.
-const PAD_M: f64 = 3.0;
-
 /// Where a drone is between its routes.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Posture {
@@ -42,24 +38,17 @@ pub enum Posture {
 }
 
 impl Posture {
-    pub fn of(member: &Member, berth: &Berth) -> Self {
+    pub fn of(member: &Member) -> Self {
         let Some(seen) = &member.seen else { return Self::Unknown };
-        let at = seen.pose.at;
-        if !is_on_ground(&seen.report) {
-            return Self::Engaged;
-        }
-        let Some(course) = member.course.as_ref() else { return Self::Done(at) };
-        let holds_it = seen.report.route.as_ref().is_none_or(|held| *held == course.id);
-        let Some(track) = seen.track.filter(|_| holds_it) else { return Self::Engaged };
-        let near_m = PAD_M + 2.0 * seen.error_m;
-        let is_astray = match track.along_m > near_m {
-            true => distance_m(at, berth.pad) <= near_m,
-            false => distance_m(at, course.route.pose_at(0.0).at) > 2.0 * near_m,
-        };
-        match (member.has_finished(), is_astray) {
-            (true, _) => Self::Done(at),
-            (false, true) => Self::CutShort(at),
-            (false, false) => Self::Engaged,
+        let route = member.vehicle.route.as_ref();
+        let holds_another = seen.report.route.as_ref().is_some_and(|held| Some(held) != route);
+        match route {
+            _ if !member.is_on_ground() => Self::Engaged,
+            None => Self::Done(seen.pose.at),
+            Some(_) if holds_another => Self::Engaged,
+            Some(_) if member.has_finished() => Self::Done(seen.pose.at),
+            Some(_) if member.has_left_route() => Self::CutShort(seen.pose.at),
+            Some(_) => Self::Engaged,
         }
     }
 }
@@ -89,7 +78,8 @@ impl Condition {
 
     /// Whether it waits for a person or the weather, and may yet fly.
     pub fn is_waiting(&self) -> bool {
-        let passes = ["operator", "not-started", "shutdown", air::HIGH_WIND];
+        let passes =
+            ["operator", Command::RETURN, Command::LAND, "not-started", "shutdown", air::HIGH_WIND];
         let is_for_good = |hold: &Hold| ["retired", "silent"].contains(&hold.reason.as_str());
         self.holds.iter().any(|hold| passes.contains(&hold.reason.as_str()))
             && !self.holds.iter().any(is_for_good)
@@ -98,7 +88,7 @@ impl Condition {
     /// `since` is when this service began to hear the mission run.
     pub fn review(&mut self, now: Instant, since: Instant, mission: &Mission, berth: &Berth) {
         let member = &mission.members[berth.member];
-        let is_idle = matches!(Posture::of(member, berth), Posture::Done(_) | Posture::CutShort(_))
+        let is_idle = matches!(Posture::of(member), Posture::Done(_) | Posture::CutShort(_))
             && self.agent(now).is_none_or(|agent| !agent.owes);
         if is_idle || mission.status.phase != Phase::Running {
             self.advanced = now;
@@ -124,7 +114,7 @@ impl Condition {
             && self.agent(now).is_some_and(|it| it.unfit.as_deref() == Some(crate::duty::RESIGNED));
         mission.is_retired(berth.member)
             || self.unfit.as_ref().is_some_and(|(began, _)| now.since_s(*began) >= grace_s)
-            || (is_orphan || has_resigned) && Posture::of(member, berth) != Posture::Engaged
+            || (is_orphan || has_resigned) && Posture::of(member) != Posture::Engaged
     }
 
     fn flaw(

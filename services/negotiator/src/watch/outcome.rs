@@ -12,6 +12,9 @@ use super::Watch;
 /// Ground that has lain unclaimed for so long, while nobody flew, is reported.
 const STRANDED_S: f64 = 20.0;
 
+/// Talks count as work for so many attempts.
+const HOPEFUL: u32 = 2;
+
 /// After so long it is given up, unless a drone only waits for a person or for the wind.
 const GIVE_UP_S: f64 = 300.0;
 
@@ -41,7 +44,11 @@ impl Watch {
             let holds_ground = !survey.portions(&berth.layer.drone).is_empty();
             is_aloft || holds_ground && !is_through && !self.has_dropped_out(seat)
         };
-        if self.phase != Phase::Running || (0..self.conditions.len()).any(is_at_work) {
+        let agents = self.conditions.iter().filter_map(|condition| condition.agent(now));
+        let is_talking =
+            agents.filter_map(|it| it.session.as_ref()).any(|it| it.attempt <= HOPEFUL);
+        if self.phase != Phase::Running || is_talking || (0..self.conditions.len()).any(is_at_work)
+        {
             self.stranded_since = None;
             return Outlook::Busy;
         }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::path::Path;
 
 use headland_mission::{Mission, Options, Planned};
-use headland_protocol::survey::{Said, Share, TALKS_FAILED};
+use headland_protocol::survey::{Said, Share, Stage, TALKS_FAILED};
 use headland_protocol::{Message, Plan, ServiceId, Site, VehicleId};
 use headland_runtime::{Network, World};
 use headland_service::{Duration, Instant, Random, seconds};
@@ -46,6 +46,8 @@ pub struct Table {
     pub failure: Option<String>,
     /// Each claim's speaker and round, in the order that they were first said.
     pub claims: Vec<(VehicleId, u32)>,
+    /// The round in which the parties are asked to accept, once it has begun.
+    pub settling: Option<u32>,
 }
 
 impl Table {
@@ -55,7 +57,14 @@ impl Table {
             world.add(headland_negotiator::blueprint_for(drone.id.clone()).unwrap()).unwrap();
         }
         world.add(headland_mission::blueprint(Some(planned), Options::default())).unwrap();
-        Self { world, plan, shares: BTreeMap::new(), failure: None, claims: Vec::new() }
+        Self {
+            world,
+            plan,
+            shares: BTreeMap::new(),
+            failure: None,
+            claims: Vec::new(),
+            settling: None,
+        }
     }
 
     pub fn now_s(&self) -> f64 {
@@ -75,6 +84,9 @@ impl Table {
                     Message::Plan(plan) => self.plan.clone_from(plan),
                     Message::Survey(drone, Said::Share(share)) => {
                         self.shares.insert(drone.clone(), share.clone());
+                    }
+                    Message::Survey(_, Said::Terms(terms)) if terms.stage == Stage::Settle => {
+                        self.settling = Some(terms.round);
                     }
                     Message::Survey(drone, Said::Claim(claim)) => {
                         let said = (drone.clone(), claim.round);
@@ -120,7 +132,7 @@ pub fn mission(field: &Path, drones: &[(f64, f64)]) -> Result<Planned, headland_
 }
 
 /// 2 to 15 unlike drones negotiate while up to 30 % of messages are lost. One agent is killed in
-/// the middle of a round, and half of the time it is started again within ten seconds.
+/// the middle of a round, the last included, and half of the time it is started again within ten seconds.
 pub fn negotiate(field: &Path, seed: u64) -> Result<Table, headland_mission::Error> {
     let mut random = Random::seed_from_u64(seed);
     let count = random.random_range(2..=15);
@@ -130,9 +142,13 @@ pub fn negotiate(field: &Path, seed: u64) -> Result<Table, headland_mission::Err
     let loss = random.random_range(0.05..0.3);
     table.world.set_network(Box::new(Lossy { random: Random::seed_from_u64(!seed), loss }));
 
-    // Every session has three rounds or more, and this many claims end none of the first two.
-    let claims = count * random.random_range(0..2) + random.random_range(1..count);
-    assert!(table.run_until(&mut |_| {}, |it| it.claims.len() >= claims), "nobody spoke");
+    let (round, speakers) = (random.random_range(1..=10), random.random_range(1..count));
+    let is_time = |it: &Table| {
+        let (_, present) = it.claims.last()?;
+        let spoken = it.claims.iter().filter(|(_, round)| round == present).count();
+        Some((*present >= round || it.settling == Some(*present)) && spoken >= speakers)
+    };
+    table.run_until(&mut |_| {}, |it| is_time(it) == Some(true) || it.failure.is_some());
     let victim = agent(&table.plan.vehicles[random.random_range(0..count)].id);
     table.world.crash(&victim);
     if random.random_bool(0.5) {
