@@ -35,7 +35,7 @@ pub struct Bargainer {
     free_s: f64,
     /// The same, plus the time that a sortie takes without any work.
     ready_s: f64,
-    /// What the others claimed in the round before.
+    /// What the others claimed in the round before, in speaking order.
     standing: Vec<Sketch>,
     /// What it has claimed, round by round.
     claims: Vec<Claim>,
@@ -92,7 +92,7 @@ impl Bargainer {
         let piece = match wanted_m2.filter(|&it| it < self.ground_m2()) {
             None => None,
             Some(area_m2) if area_m2 < 1.0 => Some(MultiPolygon::empty()),
-            Some(area_m2) => self.search(&self.ground, craft).best_piece(area_m2),
+            Some(area_m2) => self.search(&self.ground, &self.standing, craft).best_piece(area_m2),
         };
         let piece = piece.unwrap_or_else(|| self.ground.clone());
         let finish_s = Some(self.free_s + craft.flyer.estimate_s(&piece, craft.pad));
@@ -121,7 +121,9 @@ impl Bargainer {
         } else if let Some((_, trial)) = self.last.as_ref().filter(still_suits) {
             Some(trial.clone())
         } else {
-            self.search(left, craft).fit(due_m2, goal, judge)
+            // The earlier speakers' old claims are void: they have just made new ones.
+            let later = self.standing.get(place..).unwrap_or_default();
+            self.search(left, later, craft).fit(due_m2, goal, judge)
         };
         trial.unwrap_or_else(|| bowing_out(left.clone()))
     }
@@ -153,9 +155,13 @@ impl Bargainer {
         Goal { ready_s: self.ready_s, horizon_s: terms.horizon_s.unwrap_or(0.0), near, sacrifice }
     }
 
-    fn search<'a>(&'a self, ground: &'a MultiPolygon, craft: &'a Craft) -> Search<'a> {
-        let (outline, axis_rad) = (sketch(ground, craft), self.axis_rad);
-        Search { ground, outline, axis_rad, standing: &self.standing, craft }
+    fn search<'a>(
+        &self,
+        ground: &'a MultiPolygon,
+        standing: &'a [Sketch],
+        craft: &'a Craft,
+    ) -> Search<'a> {
+        Search { ground, outline: sketch(ground, craft), axis_rad: self.axis_rad, standing, craft }
     }
 
     fn claim(&self, terms: &Terms, Trial { cut, finish_s }: Trial, craft: &Craft) -> Claim {

@@ -10,7 +10,7 @@ use super::DISCOUNT;
 const PATIENCE: (f64, f64) = (0.012, 0.09);
 
 /// After so many divisions the best one will have to do.
-const MAX_DIVISIONS: u32 = 20;
+const MAX_DIVISIONS: u32 = 35;
 
 /// After so many that some drone could not fly, the session is given up.
 const MAX_HOPELESS: u32 = 8;

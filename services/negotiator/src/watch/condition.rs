@@ -18,8 +18,8 @@ const DRONE_SILENCE_S: f64 = 5.0;
 /// A drone that has been unfit for so long has dropped out. By then a silent one has come down.
 const GRACE_S: f64 = 45.0;
 
-/// The same for one that only the operator holds, who may be about to let it go on.
-const OPERATOR_GRACE_S: f64 = 120.0;
+/// The same for one that a person has in hand, and may be about to let go on.
+const PERSON_GRACE_S: f64 = 120.0;
 
 /// A drone that gets no further for so long, beyond a change of battery, is unfit.
 const STALL_S: f64 = 180.0;
@@ -108,7 +108,12 @@ impl Condition {
     ) -> bool {
         let member = &mission.members[berth.member];
         let is_operators = self.holds.iter().any(|hold| hold.reason == "operator");
-        let grace_s = if is_operators { OPERATOR_GRACE_S } else { GRACE_S };
+        let grace_s = match Posture::of(member) {
+            // A real drone is switched off while its battery is changed.
+            Posture::Done(_) if member.vehicle.route.is_some() => PERSON_GRACE_S + swap_s(member),
+            _ if is_operators => PERSON_GRACE_S,
+            _ => GRACE_S,
+        };
         let is_orphan = self.agent(now).is_none() && now.since_s(since) > AGENT_SILENCE_S;
         let has_resigned = self.unfit.is_none()
             && self.agent(now).is_some_and(|it| it.unfit.as_deref() == Some(crate::duty::RESIGNED));
@@ -134,17 +139,23 @@ impl Condition {
         let heard = member.seen.as_ref().map_or(since, |seen| seen.heard.max(since));
         let state = member.seen.as_ref().map(|seen| seen.report.state);
         let lasts = |hold: &&Hold| hold.id.is_some() || air::CODES.contains(&hold.reason.as_str());
-        let swap_s = member.vehicle.airframe.as_ref().map_or(0.0, |airframe| airframe.swap_s);
         let silence_s = DRONE_SILENCE_S.max(member.silence_limit_s(mission.limits()));
         let flaws = [
             (now.since_s(heard) > silence_s, "it is silent"),
             (state == Some(VehicleState::Manual), "a person is flying it"),
             (state == Some(VehicleState::Disabled), "it is disabled"),
-            (now.since_s(self.advanced.max(since)) > STALL_S + swap_s, "it gets no further"),
+            (
+                now.since_s(self.advanced.max(since)) > STALL_S + swap_s(member),
+                "it gets no further",
+            ),
         ];
         let flaw = flaws.into_iter().find(|(is_so, _)| *is_so).map(|(_, why)| why.to_owned());
         flaw.or_else(|| {
             self.holds.iter().find(lasts).map(|it| format!("it is held: {}", it.reason))
         })
     }
+}
+
+fn swap_s(member: &Member) -> f64 {
+    member.vehicle.airframe.as_ref().map_or(0.0, |airframe| airframe.swap_s)
 }
