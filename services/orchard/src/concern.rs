@@ -52,12 +52,12 @@ pub fn alarms(
     }
     let Some(Outlook { perception: seen, withheld_m, obstacle, .. }) = outlook else { return all };
     if !(seen.uses_rows && seen.may_spray) {
-        let text = format!(
-            "it sees {} where the map has {}, and {}",
-            seen.believed.name(),
-            seen.mapped.map_or("nothing", |state| state.name()),
-            if seen.may_spray { "does not steer by the rows" } else { "does not spray" }
-        );
+        let what = match seen.mapped.filter(|mapped| *mapped != seen.believed) {
+            Some(it) => format!("it sees {} where the map has {}", seen.believed.name(), it.name()),
+            None => "what it saw was not as the map has it".into(),
+        };
+        let deed = if seen.may_spray { "steer by the rows" } else { "spray" };
+        let text = format!("{what}, so it does not {deed}");
         all.push(warning(MAP_CONTRADICTED, text));
     }
     if *withheld_m > WITHHELD_M {

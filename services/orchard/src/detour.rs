@@ -1,13 +1,20 @@
 //! A way round an obstacle, back to the route some way ahead.
 
+use std::collections::BTreeMap;
+
 use headland_geometry::{Coord, Pose, Route, Waypoint, distance_m};
 use headland_planner::orchard::Steering;
 
+use crate::echoes::cell;
 use crate::lookout::Scene;
 use crate::sweep::{Blockage, CROWN_GAP_M, GAP_M, is_branch};
 
 /// How far ahead it may rejoin its route, in the order of trying.
 const REJOIN_M: [f64; 3] = [12.5, 15.0, 10.0];
+
+/// Where it cannot, as in a tight turn, it rejoins this far before it would spray again.
+const LEAD_IN_M: f64 = 0.5;
+const FURTHEST_M: f64 = 45.0;
 
 /// Added to the gaps at which it would stop, for the error of the steering.
 const SPARE_M: f64 = 0.25;
@@ -15,8 +22,11 @@ const SPARE_M: f64 = 0.25;
 /// The laser sees only the front of a thing, which is taken to be so deep.
 const DEPTH_M: f64 = 0.5;
 
+/// The search heeds one echo in each square of this side.
+const THINNED_M: f64 = 0.1;
+
 /// Bounds each search, which the other tractors' scans wait for.
-const MOST_STEPS: usize = 400;
+const MOST_STEPS: usize = 600;
 
 /// The rest of the route, from where the tractor stands, with a curve round the obstacle. No
 /// spraying is left out: the curve begins after the last, and ends before the next.
@@ -24,7 +34,8 @@ pub fn around(scene: &Scene, blockage: &Blockage, echoes: &[Coord]) -> Option<Ro
     let Scene { route, along_m, vehicle, chart, .. } = *scene;
     let (footprint, laser) = (vehicle.footprint(), scene.laser().at);
     let mut things = Vec::new();
-    for &at in echoes {
+    let thinned = BTreeMap::from_iter(echoes.iter().map(|&at| (cell(at, THINNED_M), at)));
+    for at in thinned.into_values() {
         let gap_m = if is_branch(scene, at) { CROWN_GAP_M } else { GAP_M };
         let behind = at + (at - laser) * (DEPTH_M / distance_m(at, laser).max(0.1));
         things.extend([at, behind].map(|at| (at, gap_m + SPARE_M)));
@@ -41,7 +52,11 @@ pub fn around(scene: &Scene, blockage: &Blockage, echoes: &[Coord]) -> Option<Ro
     let from_m = sprayed_m.map_or(along_m, |leg| route.along_m()[leg + 1]);
     let from = if sprayed_m.is_some() { route.pose_at(from_m) } else { scene.pose };
     let steering = Steering::new(vehicle, &has_room);
-    REJOIN_M.into_iter().find_map(|on_m| {
+    let mut onward = route.leg_index(blockage.contact_m)..=route.leg_index(from_m + FURTHEST_M);
+    let entry_m = footprint.implement_behind_m() + vehicle.length_m / 2.0 + LEAD_IN_M;
+    let work = onward.find(|&leg| route.points()[leg].is_working());
+    let last_m = work.map(|leg| route.along_m()[leg] - entry_m - from_m);
+    REJOIN_M.into_iter().chain(last_m).find_map(|on_m| {
         let to_m = (from_m + on_m).min(route.length_m());
         let is_idle = !route.legs_within(from_m + 1e-3..=to_m).iter().any(Waypoint::is_working);
         let is_past = from_m < blockage.contact_m && blockage.contact_m < to_m;

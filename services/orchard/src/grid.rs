@@ -4,7 +4,8 @@
 
 use std::collections::BTreeMap;
 
-use headland_geometry::{Coord, Pose, distance_m};
+use headland_geometry::{Coord, Pose, distance_m, wrap_rad};
+use headland_protocol::Vehicle;
 
 use crate::echoes::{cell, relative};
 
@@ -13,6 +14,10 @@ pub const CELL_M: f64 = 0.2;
 
 /// A pose that moves this much more than the tractor can has been corrected, not driven.
 const JUMP_M: f64 = 0.4;
+
+/// No tractor steps so far sideways while it turns so little. Only its pose does.
+const SIDESTEP_M: f64 = 0.12;
+const STRAIGHT_RAD: f64 = 0.04;
 
 /// How far behind the machine cells are kept.
 const KEPT_M: f64 = 6.5;
@@ -37,19 +42,23 @@ pub struct Grid {
 }
 
 impl Grid {
-    pub fn new(vehicle: &headland_protocol::Vehicle) -> Self {
+    pub fn new(vehicle: &Vehicle) -> Self {
         let kept_m = vehicle.length_m / 2.0 + vehicle.footprint().implement_behind_m() + KEPT_M;
         let top_speed_mps = vehicle.top_speed_mps();
         Self { cells: BTreeMap::new(), scans: 0, last: None, kept_m, top_speed_mps }
     }
 
-    /// Adds a scan's echoes, which are in the laser's frame. After a jump of the pose it begins
-    /// again, since what was seen is no longer where it was put.
+    /// Adds a scan's echoes, which are in the laser's frame. When the pose is corrected, what was
+    /// seen steps sideways with it; after a jump along the way, the grid begins again.
     pub fn add(&mut self, time_ms: i64, laser: Pose, echoes: &[Coord]) {
         if let Some((before_ms, before)) = self.last.replace((time_ms, laser)) {
             let most_m = self.top_speed_mps * time_ms.abs_diff(before_ms) as f64 / 1e3 + JUMP_M;
-            if !(-JUMP_M..most_m).contains(&relative(before)(laser.at).x) {
+            let moved = relative(before)(laser.at);
+            let is_straight = wrap_rad(laser.yaw_rad - before.yaw_rad).abs() < STRAIGHT_RAD;
+            if !(-JUMP_M..most_m).contains(&moved.x) {
                 self.cells.clear();
+            } else if is_straight && moved.y.abs() > SIDESTEP_M {
+                self.shift(before.offset(0.0, moved.y) - before.at);
             }
         }
         self.scans += 1;
@@ -59,6 +68,11 @@ impl Grid {
             let cell = self.cells.entry(cell(at, CELL_M)).or_insert(new);
             (cell.at, cell.is_sure) = (at, cell.first != self.scans);
         }
+    }
+
+    fn shift(&mut self, by: Coord) {
+        let moved = self.cells.values().map(|it| Cell { at: it.at + by, ..*it });
+        self.cells = moved.map(|it| (cell(it.at, CELL_M), it)).collect();
     }
 
     /// An echo from each cell that surely holds something.

@@ -13,7 +13,7 @@ use crate::echoes::{Echoes, ahead, relative};
 use crate::grid::Grid;
 use crate::rules::{Conduct, Obstacle, Ruling};
 use crate::semantic::{Eyes, Model, Motion, Observer, indicators, likeliest, mapped};
-use crate::sweep::{Blockage, blockage};
+use crate::sweep::{Blockage, blockage, flanking};
 use crate::{Tables, detour};
 
 /// A lone echo is a thing if the scan before had one this near it.
@@ -123,7 +123,8 @@ impl Lookout {
         self.believed = believed;
 
         self.place(scene, echoes);
-        let found = blockage(scene, &self.things, echoes.range_m);
+        let around = [&self.things[..], &flanking(scene, &self.grid)].concat();
+        let found = blockage(scene, &around, echoes.range_m);
         self.conduct.step(now_s, believed, mapped, found.is_some());
         let ruling = self.ruling();
         // Someone who is out of sight for a moment is still there.

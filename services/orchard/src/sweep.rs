@@ -6,6 +6,7 @@
 use headland_geometry::{Coord, Pose, distance_m};
 
 use crate::echoes::{ahead, relative};
+use crate::grid::Grid;
 use crate::lookout::Scene;
 
 /// The room kept from branches. An alley has little more.
@@ -19,8 +20,11 @@ const BRANCH_M: f64 = 0.55;
 
 const STEP_M: f64 = 0.2;
 
-/// A tractor that is beside its route is back on it after this far.
-const REJOIN_M: f64 = 4.0;
+/// The distance in which a tractor beside its route steers most sharply back.
+const REJOIN_M: f64 = 0.9;
+
+/// Nearer its route than this, it hardly swings.
+const ON_ROUTE_M: f64 = 0.18;
 
 /// It stops with an obstacle at least this far ahead of the laser, which sees nothing behind it.
 const IN_VIEW_M: f64 = 0.6;
@@ -50,14 +54,8 @@ pub fn is_branch(scene: &Scene, at: Coord) -> bool {
 
 /// The first of some echoes that the tractor would come too near, within a distance.
 pub fn blockage(scene: &Scene, echoes: &[Coord], within_m: f64) -> Option<Blockage> {
-    let Scene { route, along_m, vehicle, .. } = *scene;
-    let aside = scene.pose.at - route.pose_at(along_m).at;
-    let steps = (within_m.min(route.length_m() - along_m) / STEP_M).ceil() as u32;
-    let way = Vec::from_iter((0..=steps).map(|step| {
-        let (on_m, pose) =
-            (f64::from(step) * STEP_M, route.pose_at(along_m + f64::from(step) * STEP_M));
-        (along_m + on_m, Pose { at: pose.at + aside * (1.0 - on_m / REJOIN_M).max(0.0), ..pose })
-    }));
+    let vehicle = scene.vehicle;
+    let way = way(scene, within_m);
     let (footprint, reach_m) = (vehicle.footprint(), vehicle.footprint().reach_m() + GAP_M);
     // Each echo's gap is looked up once, when it first comes near.
     let mut gaps_m = vec![None; echoes.len()];
@@ -78,4 +76,34 @@ pub fn blockage(scene: &Scene, echoes: &[Coord], within_m: f64) -> Option<Blocka
     };
     let in_view_m = way.iter().find(is_passed).map_or(contact_m, |(on_m, _)| on_m - STEP_M);
     Some(Blockage { at, contact_m, in_view_m })
+}
+
+/// The poses that it will pass through, with their places on the route. If it is beside its route,
+/// it steers back, which swings its tail the other way.
+fn way(scene: &Scene, within_m: f64) -> Vec<(f64, Pose)> {
+    let Scene { route, along_m, .. } = *scene;
+    let aside_m = aside_m(scene);
+    let steps = (within_m.min(route.length_m() - along_m) / STEP_M).ceil() as u32;
+    let pose = |on_m: f64| {
+        // A critically damped return.
+        let (on_route, fades) = (route.pose_at(along_m + on_m), on_m / REJOIN_M);
+        let left_m = aside_m * (1.0 + fades) * (-fades).exp();
+        let slope = -aside_m * fades / REJOIN_M * (-fades).exp();
+        Pose { at: on_route.offset(0.0, left_m), yaw_rad: on_route.yaw_rad + slope.atan() }
+    };
+    (0..=steps).map(|step| f64::from(step) * STEP_M).map(|m| (along_m + m, pose(m))).collect()
+}
+
+fn aside_m(scene: &Scene) -> f64 {
+    relative(scene.route.pose_at(scene.along_m))(scene.pose.at).y
+}
+
+/// The branches that the laser has passed, while the tractor is so far beside its route that it may
+/// swing into them. On its route, they were judged while they were in view.
+pub fn flanking(scene: &Scene, grid: &Grid) -> Vec<Coord> {
+    if aside_m(scene).abs() < ON_ROUTE_M {
+        return Vec::new();
+    }
+    let from_laser = relative(scene.laser());
+    grid.echoes().filter(|&at| from_laser(at).x < 0.0 && is_branch(scene, at)).collect()
 }

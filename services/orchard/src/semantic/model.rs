@@ -8,8 +8,8 @@ use super::views::MOST_VIEWS;
 use super::{Eyes, PerState, STATES, likeliest};
 
 /// The power that each indicator's likelihood is raised to. The first three say much the same as
-/// each other, and every scan much the same as the last, which must not count several times over.
-pub(super) const WEIGHTS: [f64; 5] = [0.15, 0.15, 0.2, 0.5, 0.7];
+/// each other, which must not count three times over.
+pub(super) const WEIGHTS: [f64; 5] = [0.15, 0.15, 0.3, 1.0, 1.0];
 
 const MOST_LEVELS: usize = 64;
 

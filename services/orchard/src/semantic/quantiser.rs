@@ -4,7 +4,7 @@
 const CELLS: usize = 160;
 
 /// Few enough that a short tour has samples of each.
-const LEVELS: usize = 20;
+const LEVELS: usize = 24;
 
 /// An indicator's range, in cells.
 #[derive(Debug, Clone, Copy)]
@@ -43,12 +43,12 @@ impl Scale {
     }
 }
 
-/// Half of Silverman's rule, which is meant for one hump and smears several; at least a cell.
+/// Half of Silverman's rule, which is meant for one hump and smears several; never very narrow.
 fn bandwidth(sorted: &[f64]) -> f64 {
     let count = sorted.len() as f64;
     let quantile = |share: f64| sorted.get((share * count) as usize).copied().unwrap_or(0.0);
     let spread = (quantile(0.75) - quantile(0.25)) / 1.34;
-    (0.45 * spread * count.max(1.0).powf(-0.2)).max(1.0)
+    (0.45 * spread * count.max(1.0).powf(-0.2)).max(1.5)
 }
 
 /// The cells at which a new level begins. Neighbours are merged, always those whose merging loses

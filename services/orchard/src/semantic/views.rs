@@ -6,7 +6,7 @@
 use super::model::WEIGHTS;
 
 /// The most views of one state, and the fewest scans for each.
-pub(super) const MOST_VIEWS: usize = 10;
+pub(super) const MOST_VIEWS: usize = 12;
 const SCANS_A_VIEW: usize = 150;
 
 const ROUNDS: usize = 20;
