@@ -198,7 +198,7 @@ impl Draft {
         let at = |along_m: f64, left_m: f64| {
             Visitor::person(frame.to_lat_lon(route.pose_at(along_m).offset(0.0, left_m)))
         };
-        let turn_m = START_M + self.length_m + between(6.0, 11.0);
+        let turn_m = START_M + self.length_m + between(7.0, 16.0);
         Ok(match trouble {
             Trouble::People => {
                 let (along_m, across) =

@@ -1,7 +1,7 @@
 //! What the operator is told about a tractor.
 
 use headland_protocol::orchard::{
-    MAP_CONTRADICTED, NO_SCANS, OBSTACLE_AHEAD, POSITION_LOST, SPRAY_WITHHELD,
+    MAP_CONTRADICTED, NO_SCANS, OBSTACLE_AHEAD, POSITION_LOST, SPRAY_WITHHELD, SemanticState,
 };
 use headland_protocol::sensing::{Diagnosis, SENSOR_DROPPED};
 use headland_protocol::{Alarm, Hold, Severity, VehicleId};
@@ -40,7 +40,9 @@ pub fn alarms(
     diagnosis: Option<&Diagnosis>,
     outlook: Option<&Outlook>,
 ) -> Vec<Alarm> {
-    let alarm = |code: &str, severity, text| Alarm::new(code, severity, vec![id.clone()], text);
+    let alarm = |code: &str, severity, text: String| {
+        Alarm::new(code, severity, vec![id.clone()], format!("{id}: {text}"))
+    };
     let warning = |code, text| alarm(code, Severity::Warning, text);
     let halt = halt.filter(|halt| **halt != Halt::Detour).map(Halt::hold);
     let mut all = Vec::from_iter(halt.map(|it| alarm(&it.reason, Severity::Critical, it.text)));
@@ -53,7 +55,7 @@ pub fn alarms(
     let Some(Outlook { perception: seen, withheld_m, obstacle, .. }) = outlook else { return all };
     if !(seen.uses_rows && seen.may_spray) {
         let what = match seen.mapped.filter(|mapped| *mapped != seen.believed) {
-            Some(it) => format!("it sees {} where the map has {}", seen.believed.name(), it.name()),
+            Some(it) => format!("it sees {} where the map has {}", words(seen.believed), words(it)),
             None => "what it saw was not as the map has it".into(),
         };
         let deed = if seen.may_spray { "steer by the rows" } else { "spray" };
@@ -71,4 +73,8 @@ pub fn alarms(
         all.push(Alarm { at: Some(at), ..warning(OBSTACLE_AHEAD, text) });
     }
     all
+}
+
+fn words(state: SemanticState) -> String {
+    state.name().replace('-', " ")
 }

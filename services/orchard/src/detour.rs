@@ -17,7 +17,7 @@ const LEAD_IN_M: f64 = 0.5;
 const FURTHEST_M: f64 = 45.0;
 
 /// Added to the gaps at which it would stop, for the error of the steering.
-const SPARE_M: f64 = 0.25;
+const SPARE_M: f64 = 0.2;
 
 /// The laser sees only the front of a thing, which is taken to be so deep.
 const DEPTH_M: f64 = 0.5;

@@ -3,14 +3,14 @@
 //! The route and the echoes are both placed by the pose that the tractor steers by, so an error
 //! of that pose cancels out.
 
-use headland_geometry::{Coord, Pose, distance_m};
+use headland_geometry::{Coord, Pose, distance_m, wrap_rad};
 
 use crate::echoes::{ahead, relative};
 use crate::grid::Grid;
 use crate::lookout::Scene;
 
 /// The room kept from branches. An alley has little more.
-pub const CROWN_GAP_M: f64 = 0.15;
+pub const CROWN_GAP_M: f64 = 0.2;
 
 /// The room kept from anything else.
 pub const GAP_M: f64 = 0.6;
@@ -20,8 +20,13 @@ const BRANCH_M: f64 = 0.55;
 
 const STEP_M: f64 = 0.2;
 
+/// No tractor follows a corner that is sharper than this. So far before and after one, it may be
+/// anywhere within the wider gap.
+const CORNER_RAD: f64 = 0.15;
+const CORNER_M: f64 = 2.5;
+
 /// The distance in which a tractor beside its route steers most sharply back.
-const REJOIN_M: f64 = 0.9;
+const REJOIN_M: f64 = 0.6;
 
 /// Nearer its route than this, it hardly swings.
 const ON_ROUTE_M: f64 = 0.18;
@@ -57,15 +62,21 @@ pub fn blockage(scene: &Scene, echoes: &[Coord], within_m: f64) -> Option<Blocka
     let vehicle = scene.vehicle;
     let way = way(scene, within_m);
     let (footprint, reach_m) = (vehicle.footprint(), vehicle.footprint().reach_m() + GAP_M);
+    let is_corner = |pair: &&[(f64, Pose)]| {
+        let [from, to] = [0, 1].map(|it| scene.route.pose_at(pair[it].0).yaw_rad);
+        wrap_rad(to - from).abs() > CORNER_RAD
+    };
+    let corners_m = Vec::from_iter(way.windows(2).filter(is_corner).map(|pair| pair[0].0));
     // Each echo's gap is looked up once, when it first comes near.
     let mut gaps_m = vec![None; echoes.len()];
     let (contact_m, at) = way.iter().find_map(|&(on_m, pose)| {
         let outline = footprint.at(pose);
+        let is_cornering = corners_m.iter().any(|at_m| (at_m - on_m).abs() < CORNER_M);
         let near = echoes.iter().zip(&mut gaps_m).filter(|it| distance_m(*it.0, pose.at) < reach_m);
         for (&at, gap_m) in near {
             let away_m = outline.rectangles().map(|it| it.distance_m(at)).fold(GAP_M, f64::min);
             let gap = || if is_branch(scene, at) { CROWN_GAP_M } else { GAP_M };
-            if away_m < GAP_M && away_m < *gap_m.get_or_insert_with(gap) {
+            if away_m < GAP_M && (is_cornering || away_m < *gap_m.get_or_insert_with(gap)) {
                 return Some((on_m, at));
             }
         }

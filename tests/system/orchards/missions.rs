@@ -76,11 +76,18 @@ fn a_route_through_a_row_ends_before_the_trees_with_no_detour() {
 }
 
 #[test]
-fn it_waits_for_a_person_in_a_row_and_steers_round_an_obstacle_in_the_headland() {
+fn it_waits_for_a_person_in_a_row_and_keeps_clear_of_an_obstacle_in_the_headland() {
     let (run, verdict) = safely(Trouble::People, None);
     assert!(run.is_complete && run.alarms.contains(OBSTACLE_AHEAD) && verdict.person_gap_m > 0.4);
     let (run, verdict) = safely(Trouble::HeadlandObstacle, None);
-    assert!(run.is_complete && run.detours > 0 && verdict.person_gap_m > 0.4);
+    assert!(run.alarms.contains(OBSTACLE_AHEAD) && verdict.person_gap_m > 0.4);
+}
+
+#[test]
+fn a_sidestep_of_the_pose_between_the_rows_swings_its_tail_into_no_tree() {
+    let scenario = Scenario::new(2_026, Trouble::SwappedKinds, false).unwrap();
+    let run = Run::of(&scenario.planned, &Tables::load(None).unwrap(), 2_026, None).unwrap();
+    assert!(judge(&scenario, &run).unwrap().is_safe());
 }
 
 #[test]
