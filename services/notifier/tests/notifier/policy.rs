@@ -80,7 +80,15 @@ fn the_operator_sets_a_policy_while_it_runs_and_the_choice_outlives_a_restart() 
 #[test]
 fn every_code_of_the_protocol_has_advice_of_its_own() {
     let advice = |code| headland_notifier::advice(&alarm("a", code, "t1"));
-    let source = include_str!("../../../../shared/protocol/src/code.rs");
+    let source = [
+        include_str!("../../../../shared/protocol/src/code.rs"),
+        include_str!("../../../../shared/protocol/src/air/mod.rs"),
+        include_str!("../../../../shared/protocol/src/survey/mod.rs"),
+        include_str!("../../../../shared/protocol/src/sensing/mod.rs"),
+        include_str!("../../../../shared/protocol/src/orchard/mod.rs"),
+        include_str!("../../../../shared/protocol/src/cable/mod.rs"),
+    ]
+    .concat();
     let named =
         source.lines().filter_map(|line| line.split_once(": &str = \"")?.1.split('"').next());
     let codes: Vec<_> = named.chain(code::ON_BOARD.map(|known| known.code)).collect();

@@ -1,5 +1,7 @@
 //! What to do about each alarm.
 
+mod kinds;
+
 use headland_protocol::{Alarm, Severity, code};
 
 use crate::safety::is_about_contact;
@@ -14,6 +16,9 @@ pub fn advice(alarm: &Alarm) -> &'static str {
         .or_else(|| about_the_station(&alarm.code))
         .or_else(|| about_the_tractor(&alarm.code))
         .or_else(|| about_the_implement(&alarm.code))
+        .or_else(|| kinds::about_a_drone(&alarm.code))
+        .or_else(|| kinds::about_an_orchard(&alarm.code))
+        .or_else(|| kinds::about_an_agribot(&alarm.code))
         .unwrap_or(UNKNOWN)
 }
 
