@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, reason = "a test's scaffolding fails by panicking")]
 
+mod flying;
 mod judging;
 mod slow_link;
 

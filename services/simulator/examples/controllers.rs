@@ -34,10 +34,10 @@ const POWER_M: f64 = 0.1;
 fn range(law: Controller) -> [[(f64, f64); 3]; 2] {
     match law {
         Controller::Backstepping => {
-            [[(0.3, 8.0), (0.3, 8.0), (0.05, 30.0)], [(2.0, 40.0), (2.0, 40.0), (0.5, 300.0)]]
+            [[(0.1, 14.0), (0.1, 14.0), (0.05, 30.0)], [(2.0, 40.0), (2.0, 40.0), (0.5, 300.0)]]
         }
         Controller::Pid => {
-            [[(1.0, 95.0), (0.6, 16.0), (0.015, 240.0)], [(5.0, 1900.0), (4.0, 80.0), (1.0, 12e3)]]
+            [[(1.0, 227.0), (0.2, 28.0), (0.005, 420.0)], [(5.0, 1900.0), (4.0, 80.0), (1.0, 12e3)]]
         }
     }
 }
@@ -118,7 +118,7 @@ fn measure(law: Controller, gains: Gains, task: Trial, curvature_per_m: fn(f64) 
 
 fn main() -> Result<(), std::num::ParseIntError> {
     let number = |n, default| std::env::args().nth(n).map_or(Ok(default), |it| it.parse());
-    let (generations, seed) = (number(1, 30)?, number(2, 1)?);
+    let (generations, seed) = (number(1, 60)?, number(2, 1)?);
     for latency_s in LATENCIES_S {
         println!("Position and velocity {latency_s} s late");
         println!("m/s law          path    error m      % worst m height m  power lost");

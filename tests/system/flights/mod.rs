@@ -1,5 +1,6 @@
 //! Drones in flight, through every service, judged by their true positions.
 
+mod files;
 mod recalls;
 mod separation;
 mod sorties;

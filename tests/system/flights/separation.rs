@@ -165,3 +165,19 @@ fn a_drone_neither_takes_off_nor_lands_beside_a_person() {
         farm.flies_to_the_end();
     }
 }
+
+#[test]
+fn a_drone_in_gusts_stops_short_of_the_end_of_its_authority() {
+    let stall = vec![fault("d1", 20.0, Some(20.0), Mishap::Stall)];
+    let mut fleet = crossing([15.0; 2]);
+    fleet[1] = drone("d2", &[(0.0, -100.0, 15.0), (0.0, 60.0, 15.0)]);
+    let mut farm = in_wind(8.0, plan(fleet, stall).unwrap());
+    farm.run(39.0);
+    let until_m = farm.commands("d2").into_iter().filter_map(|(_, it)| match &it.action {
+        Action::Go(go) => Some(go.until_m),
+        _ => None,
+    });
+    let furthest_m = farm.flight("d2").iter().map(|it| it.0.y + 100.0).fold(0.0, f64::max);
+    let short_m = until_m.fold(0.0, f64::max) - furthest_m;
+    assert!((0.0..1.0).contains(&short_m) && furthest_m > 80.0, "{short_m} short at {furthest_m}");
+}

@@ -4,6 +4,7 @@
 
 mod bus;
 mod commands;
+mod controllers;
 mod driving;
 mod implements;
 mod mishaps;
