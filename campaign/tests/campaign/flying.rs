@@ -20,11 +20,12 @@ fn befall(planned: &mut Planned, mishap: Mishap) {
     planned.script.faults.push(ScriptedFault { vehicle, at_s: 14.0, for_s: None, mishap });
 }
 
-/// In the first five, collision starts afresh among drones in the air. In the others, a return is
-/// turned into a landing a few metres from the route.
+/// In the first five, collision starts afresh among drones in the air. In the next two, a return
+/// is turned into a landing a few metres from the route. In the rest, one drone is to take off beside
+/// another.
 #[test]
 fn seeds_with_rare_coincidences_keep_every_promise_in_the_air() {
-    for seed in [3, 27, 61, 90, 111, 5, 14] {
+    for seed in [3, 27, 61, 90, 111, 5, 14, 460, 1221] {
         assert_eq!(fly(seed, &station, false).failure, None, "seed {seed}");
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! It listens to clearances, alarms of every level, the operator's requests and heartbeats. For
 //! each vehicle it keeps a set of holds, and says `go` only while that set is empty. It says what
-//! the holds are on `vehicle/{id}/unit`.
+//! the holds are on `vehicle/{id}/unit`. A drone cannot stand for ever, so `recall` brings it down.
 
 mod clearance;
 mod control;

@@ -2,6 +2,7 @@
 //!
 //! Each listens to the mission and to telemetry, and raises its alarms under
 //! `alarm/basic/{id}/{property}`. `progress` raises none: it says how far each vehicle has come.
+//! `flight` has all that is particular to drones.
 //! To add a supervisor, implement `Property` in a file of its own and list it in [`blueprints`].
 
 mod envelope;

@@ -181,3 +181,13 @@ fn a_drone_in_gusts_stops_short_of_the_end_of_its_authority() {
     let short_m = until_m.fold(0.0, f64::max) - furthest_m;
     assert!((0.0..1.0).contains(&short_m) && furthest_m > 80.0, "{short_m} short at {furthest_m}");
 }
+
+#[test]
+fn a_drone_that_does_not_take_off_is_reported_and_holds_up_nobody_for_long() {
+    let d1 = drone("d1", &[(0.0, 0.0, 15.0), (0.0, 50.0, 15.0)]);
+    let d2 = drone("d2", &[(-40.0, 12.0, 15.0), (40.0, 12.0, 15.0)]);
+    let mut farm = Farm::with_faults(vec![d1, d2], vec![fault("d1", 0.0, None, Mishap::Stall)]);
+    farm.run(80.0);
+    assert!(farm.progress("d2").last().unwrap().finished && farm.alt_m("d1") == 0.0);
+    assert_eq!(farm.raised(code::WRONG_SPEED)[0].1.text, "d1 does not take off");
+}

@@ -19,6 +19,9 @@ pub(super) const BEHIND_M: f64 = 0.5;
 /// From a position being taken to a brake being applied because of it.
 pub(super) const REACTION_S: f64 = 1.0;
 
+/// A drone counts as on the ground up to this long before it touches.
+const TOUCH_DOWN_S: f64 = 2.0;
+
 /// A drone ignores a `go` that is valid for longer.
 const LONGEST_GO_S: f64 = 60.0;
 
@@ -53,6 +56,10 @@ pub(super) struct Claim {
     /// When a clearance last let it move, and the `time_ms` of the report that it answered.
     pub moved: Option<(Instant, Option<i64>)>,
     pub is_waiting: bool,
+    /// When it was last heard in the air.
+    pub aloft_at: Option<Instant>,
+    /// When it was first given airspace, if it has stayed on the ground since.
+    pub idle_since: Option<Instant>,
     /// Whether `granted` is only as far as it may have got. It is not cleared until it has settled.
     pub is_guessed: bool,
     /// Whether it may be anywhere, since it has not been heard since this service started.
@@ -144,6 +151,13 @@ impl Claim {
         }
         self.take_off.take_if(|(_, cell)| *cell < self.first || self.granted <= self.first);
         self.astray = self.walls_astray(member, seen, mission, is_returning);
+        let idle_since = self.idle_since.or((self.granted > self.first).then_some(seen.heard));
+        self.idle_since = idle_since.filter(|_| member.is_on_ground() && !self.is_held);
+        if !member.is_on_ground() {
+            self.aloft_at = Some(seen.heard);
+        } else if self.aloft_at.is_some_and(|at| seen.heard.since_s(at) < TOUCH_DOWN_S) {
+            self.astray.push(super::slack(member).column(seen.pose.at, 0.0));
+        }
     }
 
     fn walls_astray(

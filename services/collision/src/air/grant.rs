@@ -16,6 +16,9 @@ const ARRIVED_M: f64 = 0.8;
 /// How far short of the end a drone waits while it cannot land there.
 const SHORT_OF_LANDING_M: f64 = 1.0;
 
+/// A drone that does not take off within this long gives its airspace to one that waits for it.
+const DAWDLE_S: f64 = 30.0;
+
 /// After a search for room has failed, the next waits this long.
 const SEARCH_EVERY: Duration = Duration::from_millis(500);
 
@@ -92,6 +95,8 @@ impl Airspace {
             + member.vehicle.braking_m(speed_mps)
             + band_m(member, seen, mission);
         let (until_m, by) = self.grant(drone, track.along_m + ahead_m, now, mission);
+        let claim = &mut self.claims[drone];
+        claim.take_off.take_if(|_| claim.granted <= claim.first);
         let limit = by.map(|(cause, other)| Limit {
             cause,
             other: Some((self.claims[other].member, route.pose_at(until_m).at)),
@@ -122,6 +127,11 @@ impl Airspace {
         if claim.is_guessed || is_stranded || !seen.is_steady || seen.is_manual() {
             return Some(Limit::NO_ORDER);
         }
+        let has_dawdled = claim.idle_since.is_some_and(|it| voice.now.since_s(it) > DAWDLE_S);
+        let waiter = self.claims.iter().find(|it| has_dawdled && it.waits_for == Some(drone));
+        if let Some(waiter) = waiter {
+            return Some(Limit { cause: WaitCause::RightOfWay, other: Some((waiter.member, at)) });
+        }
         // Far from its route, a `go` would take it through air that it does not own.
         let astray = claim.astray.iter().filter(|_| member.has_left_route());
         if let Some(other) = self.find(drone, astray, |it, wall| it.nears(wall, limit_m)) {
@@ -130,47 +140,6 @@ impl Airspace {
         // Once it is off the ground, to climb away is safer than to hover at the height of a head.
         let bystander = member.is_on_ground().then(|| below.bystander(index, at, mission));
         bystander.flatten().map(|other| obstacle(other, at))
-    }
-
-    /// Its cells need not reach down to where it has landed on its way. Says who is above it.
-    fn claim_take_off(
-        &mut self,
-        drone: usize,
-        seen: &Sighting,
-        route: &Route,
-        mission: &Mission,
-    ) -> Option<usize> {
-        let (claim, limit_m) = (&self.claims[drone], mission.limits().separation_m);
-        let member = &mission.members[claim.member];
-        let along_m = seen.track?.along_m;
-        if !member.is_on_ground() || claim.first == 0 || claim.take_off.is_some() {
-            return None;
-        }
-        let climb = super::slack(member).column(seen.pose.at, route.leg_at(along_m).alt_m?);
-        let above = self.find(drone, [&climb].into_iter(), |it, wall| it.nears(wall, limit_m));
-        let claim = &mut self.claims[drone];
-        claim.take_off = above.is_none().then_some((climb, claim.first + 1));
-        above
-    }
-
-    /// Who is where a drone would touch down: somebody on the ground, or a parked drone.
-    pub(super) fn occupant(
-        &self,
-        drone: usize,
-        at: Coord,
-        below: &impl Below,
-        mission: &Mission,
-    ) -> Option<usize> {
-        let index = self.claims[drone].member;
-        let room_m = |it: &Member| it.vehicle.footprint().reach_m() + it.vehicle.position_error_m;
-        let is_parked_there = |&other: &usize| {
-            let (ours, theirs) = (&mission.members[index], &mission.members[other]);
-            let seen = theirs.seen.as_ref().filter(|_| other != index && theirs.is_on_ground());
-            let apart_m = seen.map(|seen| headland_geometry::distance_m(seen.pose.at, at));
-            apart_m.is_some_and(|apart_m| apart_m < room_m(ours) + room_m(theirs))
-        };
-        let parked = || self.claims.iter().map(|claim| claim.member).find(is_parked_there);
-        below.bystander(index, at, mission).or_else(parked)
     }
 
     /// Grants up to `wanted_m` of what can be reserved. Says how far, and who allows no more.

@@ -16,6 +16,7 @@ mod descent;
 mod grant;
 mod guard;
 mod itinerary;
+mod pad;
 mod rejoin;
 mod silence;
 mod wall;

@@ -56,8 +56,9 @@ impl Battery {
     pub fn wait(&mut self, step_s: f64) -> bool {
         self.swap_s = self.swap_s.map(|left_s| left_s - step_s);
         let is_done = self.swap_s.take_if(|left_s| *left_s <= 0.0).is_some();
+        self.recent_pct_per_s = self.hover_pct_per_s;
         if is_done {
-            (self.left_pct, self.recent_pct_per_s) = (100.0, self.hover_pct_per_s);
+            self.left_pct = 100.0;
         }
         is_done
     }

@@ -63,3 +63,16 @@ fn a_damaged_state_is_refused() {
     let built = blueprint(Options::default()).build(1, Some("{\"version\":1".to_owned()));
     assert!(built.is_err_and(|error| error.to_string().contains("damaged")));
 }
+
+#[test]
+fn a_drone_in_the_state_of_version_1_is_found_hovering() {
+    let mut yard = Yard::empty(1, false);
+    yard.stored = Some(include_str!("../stored/v1-drone.json").to_owned());
+    yard.crash();
+    let drone = headland_protocol::Vehicle::drone(t1());
+    let drone = headland_protocol::Vehicle { route: Some("r1".into()), ..drone };
+    yard.brief(drone, &swath(50.0), Vec::new());
+    assert_near(yard.run(1.0).last().pose.at.x, 12.5, 0.01);
+    assert_near(yard.report().alt_m.unwrap(), 10.0, 0.1);
+    assert_near(yard.report().battery_pct.unwrap(), 61.4, 0.15);
+}

@@ -7,11 +7,11 @@ use battery::Gauge;
 use course::Keeping;
 use headland_fleet::Sighting;
 use headland_protocol::air::{self, Airframe, Descent};
-use headland_protocol::{Command, Filter, Severity, code};
+use headland_protocol::{Action, Command, Filter, Severity, code};
 use headland_service::Instant;
 
 use crate::property::{Case, Property};
-use crate::streak::{Limit, Stopwatch};
+use crate::streak::{Limit, Stopwatch, Streak};
 
 /// A gust that is over within this is no reason to give up a flight.
 const GUST_S: f64 = 3.0;
@@ -19,6 +19,9 @@ const GUST_S: f64 = 3.0;
 /// For how long the wind must have been below its limit, and by what share of it.
 const CALM_S: f64 = 20.0;
 const CALM_SHARE: f64 = 0.1;
+
+/// For arming, beyond the time that a new battery may take.
+const TAKE_OFF_S: f64 = 15.0;
 
 /// Two reports at 4 Hz.
 const OUTSIDE_S: f64 = 0.2;
@@ -29,6 +32,9 @@ pub struct Flight {
     stopwatch: Stopwatch,
     /// Whether the last command was to come down.
     is_recalled: bool,
+    /// Whether it was to fly.
+    has_go: bool,
+    grounded: Streak,
     keeping: Keeping,
     wind: Limit,
     fence: Limit,
@@ -42,6 +48,7 @@ impl Property for Flight {
 
     fn command(&mut self, _: Instant, command: &Command) {
         self.is_recalled = Descent::of(command).is_some();
+        self.has_go = matches!(&command.action, Action::Go(go) if go.until_m > 0.0);
     }
 
     fn observe(&mut self, seen: &Sighting, case: &mut Case<'_>) {
@@ -50,6 +57,7 @@ impl Property for Flight {
         self.judge_wind(airframe, seen, lap_s, case);
         if seen.is_steady {
             self.keeping.judge(airframe, seen, self.is_recalled, lap_s, case);
+            self.judge_take_off(airframe, lap_s, case);
             self.judge_fence(airframe, seen, lap_s, case);
             self.gauge.judge(airframe, seen, lap_s, case);
         }
@@ -62,6 +70,14 @@ impl Property for Flight {
 }
 
 impl Flight {
+    fn judge_take_off(&mut self, airframe: &Airframe, lap_s: f64, case: &mut Case<'_>) {
+        let is_due = self.has_go && case.member.is_on_ground() && !case.member.has_finished();
+        match self.grounded.lasts(is_due, lap_s, airframe.swap_s + TAKE_OFF_S) {
+            true => case.raise_code(code::WRONG_SPEED, Severity::Warning, "does not take off"),
+            false => case.clear(code::WRONG_SPEED),
+        }
+    }
+
     fn judge_wind(
         &mut self,
         airframe: &Airframe,

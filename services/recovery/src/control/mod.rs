@@ -1,9 +1,10 @@
 //! From all that is known of one vehicle to its command.
 
+mod drone;
+
 use std::mem::{Discriminant, discriminant};
 
 use headland_fleet::{Member, Mission};
-use headland_protocol::air::Descent;
 use headland_protocol::{
     Action, Clearance, Command, Go, Id, Message, Unit, UnitState, VehicleState, WaitCause,
 };
@@ -14,7 +15,7 @@ use crate::hold::{Reason, unit_state};
 use crate::memory::{Cause, Kept};
 use crate::needs::Needs;
 use crate::permit::Guidance;
-use crate::recall::{Recall, Way};
+use crate::recall::Way;
 use crate::remedy::Remedies;
 
 /// With the service's beat, this repeats a command at least twice a second.
@@ -129,33 +130,6 @@ impl Control {
 
     fn end_creep(&mut self) {
         self.creep_ends = Instant::ZERO;
-    }
-
-    /// Keeps a drone's recall up to date, and says whether it has changed.
-    pub fn follow_recall(&mut self, at: Situation<'_>) -> bool {
-        let (mission, member) = (at.mission, &at.mission.members[self.index]);
-        if !(member.vehicle.flies() && member.vehicle.is_commanded()) {
-            return false;
-        }
-        let latch = self.kept.recall().map(|latch| Reason::Latched(latch, None).word());
-        let by_operator = latch.and_then(Descent::named).map(|it| (it, Recall::OPERATOR));
-        let is_over =
-            mission.status.phase.is_over() && at.is_real || mission.is_retired(self.index);
-        let by_the_end = (is_over && member.seen.is_some()).then_some((Descent::Return, "no-work"));
-        let wishes = self.remedies.descents().chain(by_operator).chain(by_the_end);
-        let asked = wishes.min_by_key(|(descent, _)| *descent != Descent::Land);
-        let before = self.kept.descent.clone();
-        self.way.follow(at.now, &mut self.kept.descent, asked, member, mission);
-        self.kept.descent != before
-    }
-
-    /// The `reason` of a `stop`. For a drone, only a way down that is clear may be named.
-    pub fn stop_word<'a>(&self, now: Instant, member: &Member, word: &'a str) -> &'a str {
-        match &self.kept.descent {
-            Some(recall) => self.way.order(now, recall).map_or("hover", |_| recall.word()),
-            None if member.vehicle.flies() && Descent::named(word).is_some() => Recall::OPERATOR,
-            None => word,
-        }
     }
 
     /// Sends the command if it has changed or is due, or if a fresh clearance renews a `go`.
