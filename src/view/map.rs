@@ -145,8 +145,8 @@ impl Map {
         }
         for (id, (_, pose)) in &self.vehicles {
             if let Some((x, y)) = pose.and_then(|pose| dot_of(pose.at)) {
-                let label = cells[y / 4][x / 2..].iter_mut().zip(id.as_str().chars().take(4));
-                label.for_each(|(cell, letter)| cell.2 = Some(letter));
+                let letters = cells[y / 4][x / 2..].iter_mut().zip(label(id));
+                letters.for_each(|(cell, letter)| cell.2 = Some(letter));
             }
         }
         let paint = |&(dots, colour, letter): &(u8, Color, Option<char>)| match letter {
@@ -162,6 +162,12 @@ impl Map {
     fn square_m(&self) -> f64 {
         self.size.x.max(self.size.y) / SQUARES as f64
     }
+}
+
+/// Four letters at most. Names of a kind mostly differ in their last.
+fn label(id: &VehicleId) -> impl Iterator<Item = char> {
+    let letters = id.as_str().chars();
+    letters.clone().take(3).chain(letters.skip(3).last())
 }
 
 fn square_of(at: Coord) -> Option<usize> {

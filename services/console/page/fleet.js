@@ -83,10 +83,9 @@ function row({ id, implement, airframe }, select) {
   const [done, action] = [make('i'), button()];
   const name = make('b', { class: 'name' }, id);
   const charge = airframe && battery();
-  const gauges = implement ? [sections] : charge ? [charge.node] : [];
   const pick = make('button', { type: 'button', class: 'pick' },
-    make('span', { class: 'row' }, name, icon.node, state, ...gauges),
-    why,
+    make('span', { class: 'row' }, name, icon.node, state, ...(implement ? [sections] : [])),
+    charge ? make('span', { class: 'row' }, why, charge.node) : why,
     make('span', { class: 'row' }, make('span', { class: 'bar' }, done), left));
   pick.addEventListener('click', () => select(id));
   action.node.classList.add('for-live');

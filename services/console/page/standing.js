@@ -97,5 +97,6 @@ function standing(vehicle, unit, phase, notice) {
     return { ...common, word: 'Held', icon: alarmed, tone: alarmed };
   }
   if (notice || hasFailed) return { ...common, word, icon: alarmed, tone: alarmed };
-  return { ...common, word, icon, tone: 'calm' };
+  const isDescending = word === 'Returning' || word === 'Landing';
+  return { ...common, word, icon: isDescending ? 'moving' : icon, tone: 'calm' };
 }

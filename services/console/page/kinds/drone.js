@@ -14,7 +14,7 @@ export function flightWord({ flight, holds, state }, word) {
   const recall = holds.find(hold => hold.reason === 'return' || hold.reason === 'land');
   if (recall && recall.text.startsWith('returning')) return 'Returning';
   if (recall && recall.text.startsWith('landing')) return 'Landing';
-  if (recall || word === 'Waiting') return 'Hovering';
+  if (recall || ['Waiting', 'Paused', 'Stopped'].includes(word)) return 'Hovering';
   return state === 'moving' ? 'Flying' : word;
 }
 
@@ -28,7 +28,7 @@ export function flightLine({ flight, report }) {
   return [
     report.alt_m !== undefined && `${Math.round(report.alt_m)} m up`,
     flight.wind_mps !== null && `wind ${Math.round(flight.wind_mps)} m/s`,
-    flight.sorties > 1 && flight.sortie && `sortie ${sortie(flight)}`,
+    flight.sorties > 1 && flight.sortie && `sortie ${flight.sortie}/${flight.sorties}`,
   ].filter(Boolean).join(' · ');
 }
 

@@ -43,7 +43,7 @@ export function showTalks(talks, phase, fleet, board) {
   set(part('talks-record'), 'hidden', !talks.offers.length);
   showOffers(talks.offers.map(([round, drone, stage, horizon_s]) =>
     ({ cells: [String(round), drone, stage, horizon_s === null ? '–' : clock(horizon_s)] })));
-  const unfit = talks.ending ? [] : talks.parties.filter(it => it.unfit);
+  const unfit = talks.parties.filter(it => it.unfit && (talks.open || tone || !talks.agreements));
   showUnfit(unfit.map(it => ({ text: `${it.drone} takes no ground: ${it.unfit}` })));
 }
 
