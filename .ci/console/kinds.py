@@ -32,7 +32,7 @@ def drones_share_a_field_and_come_down_when_asked(desk: Desk) -> None:
         expect(page.locator("#detail-facts")).not_to_contain_text(re.compile(r"Height[1-9]"))
 
 
-def a_survey_is_planned_and_its_replay_follows_the_new_routes(desk: Desk) -> None:
+def a_survey_is_planned_in_the_form_and_rehearsed(desk: Desk) -> None:
     page = open_form(desk)
     page.locator("#draw").click()
     page.locator("#corners").fill(TYPED_CORNERS)
@@ -74,7 +74,7 @@ def an_agribot_shows_its_task_ropes_and_energy(desk: Desk) -> None:
 
 CASES = [
     drones_share_a_field_and_come_down_when_asked,
-    a_survey_is_planned_and_its_replay_follows_the_new_routes,
+    a_survey_is_planned_in_the_form_and_rehearsed,
     an_orchard_tractor_shows_its_sensors_and_its_belief,
     an_agribot_shows_its_task_ropes_and_energy,
 ]

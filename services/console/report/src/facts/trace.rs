@@ -91,7 +91,8 @@ impl Strip {
         }
         let spent = self.spent_s.iter_mut().enumerate().filter(|(bit, _)| states >> bit & 1 == 1);
         spent.for_each(|(_, spent_s)| *spent_s += to.since_s(from));
-        let [first, last] = [from, Instant::from_micros(to.as_micros() - 1)].map(|at| self.slicing.index(at));
+        let [first, last] =
+            [from, Instant::from_micros(to.as_micros() - 1)].map(|at| self.slicing.index(at));
         self.slices.iter_mut().take(last + 1).skip(first).for_each(|slice| *slice |= states);
     }
 

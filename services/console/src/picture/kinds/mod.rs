@@ -41,12 +41,14 @@ pub(super) enum ParticularsFrame<'a> {
     Rig(Box<RigFrame<'a>>),
 }
 
+type State = Option<SemanticState>;
+
 /// What a kind adds to a sample of the plots.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[serde(untagged)]
 pub(super) enum Gauges {
     Flight { alt_m: Option<f32>, planned_alt_m: Option<f32> },
-    Senses { residual: Option<f32>, believed: Option<SemanticState>, mapped: Option<SemanticState> },
+    Senses { residual: Option<f32>, believed: State, mapped: State },
     Ropes { tension_n: [f32; 2] },
 }
 
