@@ -24,6 +24,10 @@ impl Air {
     pub fn hear(&mut self, now: Instant, heard: &Heard) {
         match *heard {
             Heard::Position(position) => self.height_m = position.height_m,
+            // Its last word may have been of the flight before.
+            Heard::Heartbeat(heartbeat) if !heartbeat.is_armed => {
+                self.is_landed.take_if(|is_landed| !*is_landed);
+            }
             Heard::Landed(is_landed) => self.is_landed = is_landed,
             Heard::Wind(speed_mps) if (0.0..=MAX_WIND_MPS).contains(&speed_mps) => {
                 self.wind = Some((speed_mps, now));

@@ -41,6 +41,10 @@ impl Autopilot {
         }
     }
 
+    pub(super) fn is_drone_aloft(&self, cx: &Context<'_>) -> bool {
+        cx.member(self.seat).vehicle.flies() && self.journey.height_m.is_some()
+    }
+
     /// Whether it returns or lands because the bridge has asked.
     pub(super) fn is_coming_down(&self) -> bool {
         match self.helm.owned {

@@ -222,7 +222,7 @@ impl Autopilot {
         let may_have_set_off = !self.is_placed(now) && self.is_started(cx);
         match self.heartbeat {
             _ if self.is_piloted() => VehicleState::Manual,
-            _ if member.vehicle.flies() && self.is_coming_down() => VehicleState::Stopped,
+            _ if self.is_drone_aloft(cx) && self.is_coming_down() => VehicleState::Stopped,
             _ if self.standing_since.is_none() || self.is_running() => VehicleState::Moving,
             _ if self.journey.is_finished(member) => VehicleState::Finished,
             Some((heartbeat, _)) if !heartbeat.is_armed => VehicleState::Disabled,

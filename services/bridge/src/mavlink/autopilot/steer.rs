@@ -128,7 +128,7 @@ impl Autopilot {
                 Wish::Go(go)
             }
             // A drone's way down is cleared of the others only while it is asked for.
-            Order::Go(_) | Order::Pause if self.is_held_aloft(cx) => Wish::Stand,
+            Order::Go(_) | Order::Pause if self.is_drone_aloft(cx) => Wish::Stand,
             Order::Go(_) | Order::Pause => Wish::Wait,
             Order::Stop(reason) => {
                 self.journey.note_stop(now);
@@ -146,10 +146,6 @@ impl Autopilot {
             _ => None,
         };
         wish
-    }
-
-    fn is_held_aloft(&self, cx: &Context<'_>) -> bool {
-        cx.member(self.seat).vehicle.flies() && self.journey.height_m.is_some()
     }
 
     /// The collision service pauses it well before its authority ends. This is the second line.
