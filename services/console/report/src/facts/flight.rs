@@ -41,7 +41,7 @@ pub struct Metrics {
     /// Of the planned height.
     pub altitude_error_pct: Spread,
     pub wind_mps: Spread,
-    /// From the start to the last landing.
+    /// From the start to the last landing, or the last report from the air.
     pub mission_s: f64,
     /// Before the last take-off.
     pub grounded_s: f64,
@@ -143,13 +143,9 @@ impl Flight {
         }
     }
 
-    pub fn is_aloft(&self) -> bool {
-        self.aloft.is_some()
-    }
-
     pub fn close(&mut self, now: Instant) {
         self.modes.close(now);
-        self.end_sortie(now, false);
+        self.end_sortie(None);
         self.metrics.effective_s = self.modes.spent_s(MOVING);
         self.metrics.hovering_s = self.modes.spent_s(HOVERING);
     }
@@ -192,19 +188,19 @@ impl Flight {
                 Some(Sortie { took_off, landed: None, path_m: 0.0, highest_m: None, battery_pct });
         }
         if let Some(sortie) = &mut self.aloft {
+            self.metrics.mission_s = seen.heard.min(self.span.to).since_s(self.span.from);
             sortie.highest_m = sortie.highest_m.into_iter().chain(report.alt_m).reduce(f64::max);
             sortie.battery_pct[1] = battery_pct.or(sortie.battery_pct[1]);
         }
         if is_on_ground(report) {
-            self.end_sortie(seen.heard, true);
+            self.end_sortie(Some(seen.heard));
         }
     }
 
-    fn end_sortie(&mut self, now: Instant, has_landed: bool) {
+    fn end_sortie(&mut self, landed: Option<Instant>) {
         let Some(sortie) = self.aloft.take() else { return };
-        self.metrics.mission_s = now.min(self.span.to).since_s(self.span.from);
         if self.sorties.len() < MAX_SORTIES {
-            self.sorties.push(Sortie { landed: has_landed.then_some(now), ..sortie });
+            self.sorties.push(Sortie { landed, ..sortie });
         }
     }
 

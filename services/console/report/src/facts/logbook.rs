@@ -46,11 +46,11 @@ pub struct Logbook {
 }
 
 impl Logbook {
-    pub fn new(member: &Member, fleet_size: usize) -> Self {
+    pub fn new(member: &Member, fleet_size: usize, canvases: &Canvases) -> Self {
         Self {
             vehicle: member.vehicle.clone(),
             timesheet: None,
-            trail: Trail::new(&member.vehicle, fleet_size),
+            trail: Trail::new(canvases.brush(&member.vehicle), fleet_size),
             diary: Diary::Blank,
             progress: None,
             routes: member.vehicle.route.is_some().into(),
@@ -167,6 +167,9 @@ impl Logbook {
     fn hear_unit(&mut self, now: Instant, unit: &Unit) {
         self.book(now);
         (self.cause, self.is_held) = (Cause::of(unit.holds.first()), !unit.holds.is_empty());
+        if !self.is_held && self.vehicle.cable.is_some() {
+            self.cause.text = "between two tasks".to_owned();
+        }
         let is_current = self.rerouted.is_none_or(|at| now.since_s(at) > REROUTING_S);
         self.is_at_end |= is_current && unit.state == UnitState::Finished;
     }
@@ -203,8 +206,7 @@ impl Logbook {
     /// A vehicle that has nothing left to do keeps nobody waiting, whether it reports or not.
     fn book(&mut self, now: Instant) {
         let is_between = self.is_at_end || self.vehicle.route.is_none();
-        let is_out = self.has_dropped_out && !self.diary.flight().is_some_and(|it| it.is_aloft());
-        let is_done = is_between && !self.expects_more() || self.is_retired || is_out;
+        let is_done = is_between && !self.expects_more() || self.is_retired || self.has_dropped_out;
         let Some(sheet) = &mut self.timesheet else { return };
         let or_done = |activity| match activity {
             Activity::Waiting | Activity::Silent if is_done => Activity::Done,

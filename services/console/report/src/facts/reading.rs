@@ -81,13 +81,13 @@ impl Reading {
                 self.actions.see(&mission.members[index]);
             }
             (Some(News::Mission), _) => {
-                self.canvases.plan(&mission.plan, &mission.members);
+                self.canvases.plan(mission, &mission.members);
                 self.follow_status(now);
                 self.follow_plan(now);
             }
             (Some(News::Revision), _) => {
                 let rerouted = mission.rerouted.iter().map(|index| &mission.members[*index]);
-                self.canvases.plan(&mission.plan, rerouted);
+                self.canvases.plan(mission, rerouted);
                 self.follow_plan(now);
             }
             (Some(News::Status), _) => self.follow_status(now),
@@ -141,7 +141,7 @@ impl Reading {
         let started = self.started.or((status.phase == Phase::Running).then_some(now));
         self.over = self.over.or(status.phase.is_over().then_some(now));
         for member in members {
-            let begin = || Logbook::new(member, members.len());
+            let begin = || Logbook::new(member, members.len(), &self.canvases);
             let logbook = self.vehicles.entry(member.vehicle.id.clone()).or_insert_with(begin);
             if let Some(from) = started {
                 logbook.clock_in(Span { from, to: self.horizon });

@@ -22,7 +22,8 @@ pub const CONTRADICTED: States = 1;
 pub const SPRAY_BARRED: States = 2;
 pub const OBSTACLE: States = 4;
 
-/// A residual is above its threshold while it can accuse.
+/// A residual is above its threshold. The diagnosis that first shows this has often dropped the
+/// sensor already, so it counts whether or not the residual is active.
 pub const FIRED: States = 1;
 
 /// A state of a sensor's automaton. One that a user has added counts as trusted or isolated.
@@ -88,6 +89,12 @@ pub struct Ratios {
     pub fired: Strip,
 }
 
+impl Ratios {
+    pub fn peak(&self) -> f64 {
+        self.active.peak().into_iter().chain(self.testing.peak()).fold(0.0, f64::max)
+    }
+}
+
 #[derive(Debug)]
 pub struct Senses {
     pub health: Strip,
@@ -128,7 +135,7 @@ impl Senses {
             });
             let trace = if residual.active { &mut ratios.active } else { &mut ratios.testing };
             trace.add(now, residual.ratio);
-            if residual.active && residual.ratio > 1.0 {
+            if residual.ratio > 1.0 {
                 ratios.fired.set(now, FIRED, VALID_S);
             }
         }

@@ -1,6 +1,6 @@
 //! An agribot's rows, tasks and stops.
 
-use headland_protocol::cable::{Account, Energy, Rig, Sequence};
+use headland_protocol::cable::{Account, Energy, Rig, Sequence, code};
 use headland_service::Instant;
 
 use super::timesheet::Cause;
@@ -18,7 +18,7 @@ const MAX_CAUSES: usize = 8;
 const LEAST_STOP_S: f64 = 1.0;
 
 /// The lanes of [`Shift::tasks`], by what the name of a task begins with. The last takes the rest.
-pub const TASKS: [&str; 6] = ["lower", "drive", "lift", "navigate", "align", "other"];
+pub const TASKS: [&str; 5] = ["lower", "drive", "lift", "navigate", "other"];
 pub const STOPPED: States = 1 << TASKS.len();
 
 /// Time and energy, of both heavy carts together.
@@ -165,8 +165,11 @@ impl Shift {
     }
 
     fn follow_stops(&mut self, now: Instant, sequence: &Sequence, hold: Option<&Cause>) {
-        let is_safe = sequence.hazards.is_empty();
-        if sequence.working {
+        // A cart that is brought back to its row trips no rule, but the work stops for it.
+        let astray = (sequence.task == "align").then_some(code::CART_OFF_ROW);
+        let causes = Vec::from_iter(sequence.hazards.iter().map(String::as_str).chain(astray));
+        let is_safe = causes.is_empty();
+        if sequence.working && astray.is_none() {
             self.last_task = Some(excerpt(&sequence.task, MAX_WORD_CHARS));
         }
         if sequence.working && is_safe || self.rows_done == self.rows.len() {
@@ -180,7 +183,7 @@ impl Shift {
         let (row, task, hold) = (self.rows_done, self.last_task.clone(), hold.cloned());
         let begun = Stop { from: now, to: None, row, task, hazards: Vec::new(), hold };
         let hazards = &mut self.stop.get_or_insert(begun).hazards;
-        for code in sequence.hazards.iter().map(|code| excerpt(code, MAX_WORD_CHARS)) {
+        for code in causes.iter().map(|code| excerpt(code, MAX_WORD_CHARS)) {
             if hazards.len() < MAX_CAUSES && !hazards.contains(&code) {
                 hazards.push(code);
             }

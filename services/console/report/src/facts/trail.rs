@@ -48,10 +48,10 @@ pub struct Trail {
 }
 
 impl Trail {
-    pub fn new(vehicle: &Vehicle, fleet_size: usize) -> Self {
+    pub fn new(brush: Option<Brush>, fleet_size: usize) -> Self {
         let (distance_m, applied_m2, unreported_m, lens, last) = Default::default();
         let track = Track::of_at_most((FLEET_POINTS / fleet_size).clamp(16, 5000));
-        Self { track, distance_m, applied_m2, unreported_m, brush: Brush::of(vehicle), lens, last }
+        Self { track, distance_m, applied_m2, unreported_m, brush, lens, last }
     }
 
     /// Takes in a report, and returns how far the vehicle has come since the one before.

@@ -1,7 +1,11 @@
 //! From the poses of an implement to the ground under its open sections.
 
+use std::sync::Arc;
+
 use headland_geometry::{Coord, Pose, Route, distance_m, wrap_rad};
 use headland_protocol::{Implement, Vehicle};
+
+use super::rows::Rows;
 
 /// Over a shorter way, the noise of a position would paint the same ground again and again.
 const STEP_M: f64 = 0.3;
@@ -22,6 +26,7 @@ pub fn open(levels: &[u8]) -> Open {
 pub struct Brush {
     implement: Implement,
     behind_m: f64,
+    rows: Option<Arc<Rows>>,
     /// Up to where the ground is painted, the newest pose, and what is open since the former.
     stroke: Option<(Pose, Pose, Open)>,
 }
@@ -29,7 +34,12 @@ pub struct Brush {
 impl Brush {
     pub fn of(vehicle: &Vehicle) -> Option<Self> {
         let behind_m = vehicle.footprint().implement_behind_m();
-        vehicle.implement.map(|implement| Self { implement, behind_m, stroke: None })
+        vehicle.implement.map(|implement| Self { implement, behind_m, rows: None, stroke: None })
+    }
+
+    /// Where there is a row beside it, that side reaches to the row.
+    pub fn among(self, rows: Option<Arc<Rows>>) -> Self {
+        Self { rows, ..self }
     }
 
     /// Takes the next report. A section has switched at some time since the one before, so half
@@ -71,7 +81,11 @@ impl Brush {
     fn sweep(&self, from: Pose, to: Pose, open: Open, paint: &mut dyn FnMut(Quad)) {
         let Implement { width_m, sections, .. } = self.implement;
         let edge = |pose: Pose, index: usize| {
-            pose.offset(-self.behind_m, width_m * (0.5 - index as f64 / sections as f64))
+            let left = 0.5 - index as f64 / sections as f64;
+            let centre = pose.offset(-self.behind_m, 0.0);
+            let side = pose.offset(-self.behind_m, left.signum()) - centre;
+            let reach_m = self.rows.as_ref().and_then(|rows| rows.away_m(centre, side));
+            pose.offset(-self.behind_m, left * reach_m.map_or(width_m, |it| 2.0 * it))
         };
         let mut first = None;
         for index in 0..=sections {

@@ -4,17 +4,21 @@ pub mod brush;
 pub mod cover;
 mod outline;
 mod region;
+mod rows;
 #[cfg(test)]
 mod tests;
 pub mod trees;
 
+use std::sync::Arc;
+
 use headland_fleet::{Member, Mission};
 use headland_geometry::{Coord, Frame, LatLon};
-use headland_protocol::{Plan, Vehicle, VehicleKind};
+use headland_protocol::{Vehicle, VehicleKind};
 pub use region::Region;
 
 use self::brush::{Brush, Quad};
 use self::cover::Film;
+use self::rows::Rows;
 
 /// A mission may mix kinds of work, and each is measured against its own aim.
 #[derive(Default)]
@@ -23,23 +27,30 @@ pub struct Canvases {
     pub trees: Canvas,
     pub film: Film,
     /// Without the map of an orchard, its tractors are measured like any other.
-    has_orchard: bool,
+    rows: Option<Arc<Rows>>,
 }
 
 impl Canvases {
     /// Notes what the routes in force are to treat. Those that they replace still count.
-    pub fn plan<'a>(&mut self, plan: &Plan, members: impl IntoIterator<Item = &'a Member>) {
-        self.has_orchard = plan.orchard.is_some();
+    pub fn plan<'a>(&mut self, mission: &Mission, members: impl IntoIterator<Item = &'a Member>) {
+        if self.rows.is_none() {
+            self.rows = mission.plan.orchard.as_ref().map(|it| Rows::of(it, &mission.frame).into());
+        }
         for member in members {
-            if let Some((brush, course)) = Brush::of(&member.vehicle).zip(member.course.as_ref()) {
+            if let Some((brush, course)) = self.brush(&member.vehicle).zip(member.course.as_ref()) {
                 let planned = &mut self.under(&member.vehicle).planned;
                 brush.rehearse(&course.route, &mut |quad| _ = planned.paint(&[quad], None));
             }
         }
     }
 
+    pub fn brush(&self, vehicle: &Vehicle) -> Option<Brush> {
+        let rows = self.rows.clone().filter(|_| sprays_trees(vehicle, true));
+        Some(Brush::of(vehicle)?.among(rows))
+    }
+
     pub fn under(&mut self, vehicle: &Vehicle) -> &mut Canvas {
-        if sprays_trees(vehicle, self.has_orchard) { &mut self.trees } else { &mut self.field }
+        if sprays_trees(vehicle, self.rows.is_some()) { &mut self.trees } else { &mut self.field }
     }
 }
 

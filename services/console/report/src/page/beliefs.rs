@@ -69,16 +69,23 @@ fn figure(facts: &Facts, logbook: &Logbook, senses: &Senses) -> Html {
         chart.bars("moment", (top + 6.0, 5.0), when(beliefs(|believed, _| believed == state)));
     }
     chart.top += 6.0;
-    for (label, class, verdict) in [
-        ("contradiction", "critical", CONTRADICTED),
-        ("may not spray", "driving", SPRAY_BARRED),
-        ("obstacle", "warned", OBSTACLE),
-    ] {
+    let middle = chart.lane("they differ", 17.0) + 8.5;
+    let differ = beliefs(|believed, mapped| mapped.is_some_and(|it| it != believed));
+    chart.rule("grid", middle);
+    chart.bars("warned", (middle - 3.0, 6.0), senses.beliefs.when(differ));
+    chart.bars("critical", (middle - 6.5, 13.0), senses.verdicts.when(CONTRADICTED));
+    for (label, class, verdict) in
+        [("may not spray", "driving", SPRAY_BARRED), ("obstacle", "driving", OBSTACLE)]
+    {
         let top = chart.lane(label, 15.0);
         chart.rule("grid", top + 7.5);
         chart.bars(class, (top + 3.0, 9.0), senses.verdicts.when(verdict));
     }
-    let keys = keys([(true, swatch("mapped"), "by the map"), (true, swatch("moment"), "believed")]);
+    let keys = keys([
+        (true, swatch("mapped"), "by the map"),
+        (true, swatch("moment"), "believed"),
+        (true, swatch("critical"), "trees against none (tall bar)"),
+    ]);
     let id = logbook.vehicle.id.as_str();
     let chart = chart.finish(&format!("The state that {id} believed, and the map’s"));
     html!("<figure><h3>{}</h3>{}{}</figure>", id, chart, keys)

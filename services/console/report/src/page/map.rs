@@ -33,7 +33,9 @@ impl Map {
         let rigs = plan.vehicles.iter().filter_map(|it| it.cable.as_ref());
         let ground = plan.field.iter().flatten().chain(survey);
         let ground = ground.chain(rigs.flat_map(|rig| &rig.rows).flat_map(|row| &row.ends));
-        let ground = ground.copied().chain(plan.orchard.iter().flat_map(|it| it.points()));
+        let ground = ground
+            .copied()
+            .chain(plan.orchard.iter().flat_map(|it| it.rows.iter().flatten().copied()));
         Self::over(facts, ground, |_| true, tallest)
     }
 
@@ -52,7 +54,10 @@ impl Map {
     }
 
     pub fn of_orchard(facts: &Facts, orchard: &orchard::Map, tallest: f64) -> Self {
-        Self::over(facts, orchard.points(), |it| it.kind == VehicleKind::OrchardTractor, tallest)
+        // A road may run on for a long way.
+        let trees = orchard.zones.iter().filter(|it| it.kind.has_trees()).flat_map(|it| &it.rings);
+        let ground = orchard.rows.iter().chain(trees).flatten().copied();
+        Self::over(facts, ground, |it| it.kind == VehicleKind::OrchardTractor, tallest)
     }
 
     /// Around some ground and some vehicles' tracks. A track that strays far from it is cut off.

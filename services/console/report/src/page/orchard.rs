@@ -7,7 +7,7 @@ use super::markup::{Html, html};
 use super::table::{area_row, cell, keys, part, stroke, swatch, table};
 use crate::facts::Facts;
 use crate::ground::trees::{LEEWAY_M, Sprayed, zones};
-use crate::words::distance;
+use crate::words::{counted, distance};
 
 pub fn section(facts: &Facts) -> Option<Html> {
     let (orchard, sprayed) = facts.plan.orchard.as_ref().zip(facts.sprayed.as_ref())?;
@@ -75,9 +75,11 @@ fn remarks(facts: &Facts, orchard: &OrchardMap) -> String {
         )
     });
     format!(
-        "Sprayed is the sprayer’s width wherever it was reported on, at the fused positions. The \
-         zones and the {} are the map’s: where the map is wrong, so are these areas.{}",
-        crate::words::counted(orchard.rows.len() as u64, "row"),
+        "Sprayed is the ground from a sprayer to the row on each side that was reported on, at the \
+         fused positions; beside no row, the machine’s own width. The gaps between sparse trees \
+         and the outer faces of outer rows are part of the zones. Those and the {} are the map’s: \
+         where it is wrong, so are these areas.{}",
+        counted(orchard.rows.len() as u64, "row"),
         unreported.unwrap_or_default()
     )
 }

@@ -106,12 +106,11 @@ fn residuals(facts: &Facts, logbook: &Logbook, senses: &Senses) -> Option<Html> 
     senses.residuals.first_key_value()?;
     let mut chart = Chart::new(facts);
     for (name, ratios) in &senses.residuals {
-        let level = chart.lane("", 14.0) + 11.0;
+        let level = chart.lane("", 20.0) + 17.0;
         let fired_s = ratios.fired.spent_s(FIRED);
-        let verdict = match ratios.active.peak() {
-            Some(peak) if peak > 1.0 => format!("above for {}, up to {peak:.1}", duration(fired_s)),
-            Some(peak) => format!("up to {peak:.2}"),
-            None => "only ever a test".to_owned(),
+        let verdict = match ratios.peak() {
+            peak if peak > 1.0 => format!("above for {}, up to {peak:.1}", duration(fired_s)),
+            peak => format!("up to {peak:.2}"),
         };
         chart.draw(html!(
             "<text class='halo tag' x={} y={}>{}</text><text class=end x={} y={}>{}</text>",
@@ -122,8 +121,8 @@ fn residuals(facts: &Facts, logbook: &Logbook, senses: &Senses) -> Option<Html> 
             level,
             verdict
         ));
-        let panel = Panel::bare(&mut chart, 24.0, MAX_RATIO);
-        chart.bars("fired", (panel.y(MAX_RATIO), 24.0), ratios.fired.when(FIRED));
+        let panel = Panel::bare(&mut chart, 22.0, MAX_RATIO);
+        chart.bars("fired", (panel.y(MAX_RATIO), 22.0), ratios.fired.when(FIRED));
         chart.rule("limit", panel.y(1.0));
         chart.label("1", panel.y(1.0));
         panel.trace(&mut chart, "testing", &ratios.testing);
@@ -132,7 +131,7 @@ fn residuals(facts: &Facts, logbook: &Logbook, senses: &Senses) -> Option<Html> 
     let keys = keys([
         (true, stroke("reported"), "size over threshold, cut off at 2"),
         (true, stroke("limit"), "threshold"),
-        (true, swatch("fired"), "fired"),
+        (true, swatch("fired"), "above it"),
         (true, stroke("testing"), "only testing a dropped sensor"),
     ]);
     let id = logbook.vehicle.id.as_str();

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::map::Map;
 use super::markup::{Html, html};
-use super::table::{area_row, cell, keys, part, stroke, swatch, table};
+use super::table::{area_row, cell, keys, stroke, swatch, table};
 use crate::facts::Facts;
 use crate::facts::photos::MAX_PHOTOS;
 use crate::ground::cover::Coverage;
@@ -53,10 +53,8 @@ fn areas(coverage: &Coverage) -> Html {
         row(cell("Not covered"), &coverage.uncovered),
     ];
     let pictured = coverage.pictured.iter();
-    let pictured = pictured.map(|it| row(part("in at least one recorded photograph"), it));
-    let [ground, covered, uncovered] = rows;
-    let rows = [ground].into_iter().chain(pictured).chain([covered, uncovered]);
-    table(["*Ground", "#Area", "#Share"], rows, 0)
+    let pictured = pictured.map(|it| row(cell("In at least one recorded photograph"), it));
+    table(["*Ground", "#Area", "#Share"], rows.into_iter().chain(pictured), 0)
 }
 
 fn dots(facts: &Facts, map: &Map) -> Html {

@@ -32,7 +32,7 @@ pub fn records(facts: &Facts) -> Vec<Record<'_>> {
         all.extend(senses.residuals.iter().map(|(name, it)| {
             Record::of("residual", logbook)
                 .with("code", name.as_str())
-                .with("value", it.active.peak())
+                .with("value", it.peak())
                 .with("duration_s", it.fired.spent_s(FIRED))
         }));
         for mapped in SemanticState::ALL.map(Some).into_iter().chain([None]) {

@@ -11,6 +11,7 @@ struct Agribot {
     tape: Tape,
     spent: Energy,
     rows_done: usize,
+    task: &'static str,
 }
 
 impl Agribot {
@@ -23,18 +24,18 @@ impl Agribot {
             ..Vehicle::tractor("a1".parse().unwrap())
         };
         let tape = Tape::start(plan(vec![vehicle]), vec![lane("a", [0.0, 6.0], 0.0, None)]);
-        Self { tape, spent: Energy::default(), rows_done: 0 }
+        Self { tape, spent: Energy::default(), rows_done: 0, task: "drive-01" }
     }
 
     fn run(&mut self, for_s: f64, working: bool, hazards: &[&str]) {
-        let Self { tape, spent, rows_done } = self;
+        let Self { tape, spent, rows_done, task } = self;
         let forecast = Energy { time_s: 90.0, used_wh: [40.0, 50.0], solar_wh: [9.0, 9.0] };
         tape.run(for_s, |tape, _| {
             let state = if working { VehicleState::Moving } else { VehicleState::Paused };
             tape.report(0, (0.0, 0.0), 0.0, |it| it.state = state);
             let sequence = Sequence {
                 state: "any".into(),
-                task: if working { "drive-01" } else { "none" }.into(),
+                task: if working { *task } else { "none" }.into(),
                 progress: "lowered-0".into(),
                 working,
                 rows_done: *rows_done,
@@ -58,6 +59,18 @@ impl Agribot {
         let unit = Unit { state: UnitState::Moving, holds: reasons.iter().map(hold).collect() };
         self.tape.say(Message::Unit(self.tape.id(0), unit));
     }
+}
+
+#[test]
+fn bringing_a_cart_back_to_its_row_is_a_stop_of_the_task_that_it_interrupts() {
+    let mut agribot = Agribot::start();
+    agribot.hold(&[]);
+    for (task, for_s) in [("drive-01", 5.0), ("align", 3.0), ("drive-01", 5.0)] {
+        agribot.task = task;
+        agribot.run(for_s, true, &[]);
+    }
+    let written = agribot.tape.end(Phase::Aborted);
+    written.has("record=stop code=cart-off-row state=drive-01", "duration_s", 3.0, 0.0);
 }
 
 #[test]

@@ -8,7 +8,8 @@ use headland_protocol::*;
 use crate::routes::spray;
 use crate::tape::*;
 
-/// Trees on 50 by 8 m, with a road 10 m wide across them.
+/// Trees on 50 by 8 m, with a road 10 m wide across them. The sprayer reaches 3 m to the row on
+/// its left, and its own 2 m to the right.
 fn start() -> Tape {
     let sensors = Some(Kit::for_length(3.4).into());
     let mut plan = plan(vec![Vehicle { sensors, ..sprayer("o1", VehicleKind::OrchardTractor) }]);
@@ -19,7 +20,7 @@ fn start() -> Tape {
     ];
     let zones = zones.map(|(kind, rings)| Zone { kind, rings }).into();
     plan.orchard =
-        Some(Map { rows: vec![vec![at(0.0, 2.0), at(50.0, 2.0)]], zones, canopy_m: 1.0 });
+        Some(Map { rows: vec![vec![at(-5.0, 3.0), at(55.0, 3.0)]], zones, canopy_m: 1.0 });
     Tape::start(plan, vec![lane("a", [2.0, 52.0], 0.0, None)])
 }
 
@@ -30,10 +31,10 @@ fn spray_on_a_road_through_the_trees_is_outside_them_and_its_middle_is_astray() 
     let written = tape.end(Phase::Completed);
     for (code, area_m2) in [
         ("trees", 40.0 * 8.0),
-        ("trees-sprayed", 40.0 * 4.0),
-        ("trees-unplanned", 40.0 * 4.0),
-        ("outside-trees", 10.0 * 4.0),
-        ("far-outside-trees", 8.0 * 4.0),
+        ("trees-sprayed", 40.0 * 5.0),
+        ("trees-unplanned", 40.0 * 3.0),
+        ("outside-trees", 10.0 * 5.0),
+        ("far-outside-trees", 8.0 * 5.0),
     ] {
         written.has(&format!("code={code}"), "area_m2", area_m2, 0.5);
     }
@@ -72,8 +73,8 @@ fn a_sensors_health_and_its_residual_are_timed_and_nothing_is_claimed_through_a_
     }
     written.has("record=sensor-drop", "time_s", 11.0, 0.0);
     written.has("record=sensor-drop", "duration_s", 9.0, 0.0);
-    written.has("record=residual", "value", 3.5, 0.0);
-    written.has("record=residual", "duration_s", 1.0, 0.0);
+    written.has("record=residual", "value", 9.0, 0.0);
+    written.has("record=residual", "duration_s", 7.0, 0.0);
     written.says("&lt;script&gt;");
 }
 
