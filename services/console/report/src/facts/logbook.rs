@@ -1,7 +1,7 @@
 //! One vehicle's mission.
 
 use headland_fleet::{Member, Mission, Sighting};
-use headland_protocol::{Message, Progress, Unit, UnitState, Vehicle, survey};
+use headland_protocol::{Message, Progress, Unit, UnitState, Vehicle, orchard, survey};
 use headland_service::{Instant, seconds};
 
 use super::Span;
@@ -43,6 +43,8 @@ pub struct Logbook {
     doing: Option<(Activity, Instant)>,
     cause: Cause,
     is_held: bool,
+    /// An orchard tractor stops short of an obstacle with no hold to say so.
+    is_blocked: bool,
 }
 
 impl Logbook {
@@ -63,6 +65,7 @@ impl Logbook {
             doing: None,
             cause: Cause::of(None),
             is_held: true,
+            is_blocked: false,
         }
     }
 
@@ -141,6 +144,11 @@ impl Logbook {
                 self.book(now);
                 self.is_quit = presence.agreements > 0 && !presence.owes;
             }
+            Message::Orchard(_, orchard::Said::Perception(perception)) => {
+                self.book(now);
+                self.is_blocked = perception.obstacle.is_some();
+                self.diary.hear(now, message, None);
+            }
             _ => self.diary.hear(now, message, self.is_held.then_some(&self.cause)),
         }
     }
@@ -215,7 +223,8 @@ impl Logbook {
         let is_unexplained = !self.is_held || self.cause.code == "no-route";
         let between = (is_between && is_unexplained && !is_done)
             .then(|| Cause::between_routes(self.vehicle.flies()));
-        let cause = between.as_ref().unwrap_or(&self.cause);
+        let own = between.or((self.is_blocked && !self.is_held).then(Cause::obstacle));
+        let cause = own.as_ref().unwrap_or(&self.cause);
         if let Some((activity, silent_from)) = self.doing {
             sheet.book(now.min(silent_from), or_done(activity), cause);
         }

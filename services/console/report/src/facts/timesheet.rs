@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use headland_protocol::Hold;
+use headland_protocol::orchard::OBSTACLE_AHEAD;
 use headland_service::Instant;
 
 use super::series::Series;
@@ -55,6 +56,10 @@ impl Cause {
     pub fn between_routes(flies: bool) -> Self {
         let text = if flies { "talks, a change of battery, or its turn" } else { "its next route" };
         Self { code: "next-route".to_owned(), text: text.to_owned() }
+    }
+
+    pub fn obstacle() -> Self {
+        Self { code: OBSTACLE_AHEAD.to_owned(), text: "something was in its way".to_owned() }
     }
 
     pub fn of(hold: Option<&Hold>) -> Self {

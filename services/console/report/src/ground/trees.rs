@@ -18,6 +18,8 @@ pub struct Sprayed {
     pub unsprayed: Region,
     /// The part of `unsprayed` that no route was to spray.
     pub unplanned: Region,
+    /// The part of `unsprayed` among sparse trees, where the sprayer is off between them.
+    pub gaps: Region,
     /// The part of `sprayed` that was passed twice or more.
     pub twice: Region,
     pub outside: Region,
@@ -31,12 +33,21 @@ impl Sprayed {
         let map = mission.plan.orchard.as_ref()?;
         let open = zones(map, &mission.frame, |kind| kind == ZoneKind::OpenField);
         let trees = zones(map, &mission.frame, ZoneKind::has_trees).difference(&open);
+        let mut sparse = region(&zones(map, &mission.frame, |it| it == ZoneKind::SparseTrees));
         let (mut near, mut zones) = (region(&trees.buffer(LEEWAY_M)), region(&trees));
-        Region::align(&mut [&mut once, &mut twice, &mut planned, &mut near, &mut zones]);
+        Region::align(&mut [
+            &mut once,
+            &mut twice,
+            &mut planned,
+            &mut near,
+            &mut zones,
+            &mut sparse,
+        ]);
         let unsprayed = zones.without(&once);
         Some(Self {
             sprayed: zones.within(&once),
             unplanned: unsprayed.without(&planned),
+            gaps: unsprayed.within(&sparse),
             unsprayed,
             twice: zones.within(&twice),
             outside: once.without(&zones),
@@ -46,12 +57,13 @@ impl Sprayed {
     }
 
     /// Each region under its name in the farm's records.
-    pub fn regions(&self) -> [(&'static str, &Region); 7] {
+    pub fn regions(&self) -> [(&'static str, &Region); 8] {
         [
             ("trees", &self.zones),
             ("trees-sprayed", &self.sprayed),
             ("trees-unsprayed", &self.unsprayed),
             ("trees-unplanned", &self.unplanned),
+            ("trees-unsprayed-sparse", &self.gaps),
             ("trees-twice", &self.twice),
             ("outside-trees", &self.outside),
             ("far-outside-trees", &self.astray),

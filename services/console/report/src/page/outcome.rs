@@ -81,7 +81,7 @@ fn other_work(facts: &Facts) -> Vec<Tile> {
     if let Some(it) = &facts.sprayed {
         let [sprayed_m2, all_m2, astray_m2] =
             [&it.sprayed, &it.zones, &it.astray].map(Region::area_m2);
-        tiles.push(("Trees sprayed", share(sprayed_m2, all_m2), format!("of {}", area(all_m2))));
+        tiles.push(("Zones sprayed", share(sprayed_m2, all_m2), format!("of {}", area(all_m2))));
         tiles.push(("Sprayed astray", area(astray_m2), format!("over {LEEWAY_M} m outside")));
     }
     if facts.shifts().next().is_some() {

@@ -16,6 +16,7 @@ fn start() -> Tape {
     let zones = [
         (ZoneKind::Headland, rectangle([-10.0, -10.0], [70.0, 10.0])),
         (ZoneKind::DenseTrees, rectangle([0.0, -2.0], [50.0, 6.0])),
+        (ZoneKind::SparseTrees, rectangle([40.0, -2.0], [50.0, 6.0])),
         (ZoneKind::OpenField, rectangle([20.0, -10.0], [30.0, 10.0])),
     ];
     let zones = zones.map(|(kind, rings)| Zone { kind, rings }).into();
@@ -33,6 +34,7 @@ fn spray_on_a_road_through_the_trees_is_outside_them_and_its_middle_is_astray() 
         ("trees", 40.0 * 8.0),
         ("trees-sprayed", 40.0 * 5.0),
         ("trees-unplanned", 40.0 * 3.0),
+        ("trees-unsprayed-sparse", 10.0 * 3.0),
         ("outside-trees", 10.0 * 5.0),
         ("far-outside-trees", 8.0 * 5.0),
     ] {
@@ -81,6 +83,7 @@ fn a_sensors_health_and_its_residual_are_timed_and_nothing_is_claimed_through_a_
 #[test]
 fn what_was_believed_is_tabled_against_the_map_and_only_trees_against_none_contradict_it() {
     let mut tape = start();
+    tape.say(Message::Unit(tape.id(0), Unit { state: UnitState::Moving, holds: Vec::new() }));
     for (believed, mapped, for_s) in [
         (Headland, None, 4.0),
         (DenseTrees, Some(DenseTrees), 15.0),
@@ -96,12 +99,16 @@ fn what_was_believed_is_tabled_against_the_map_and_only_trees_against_none_contr
             rules: Vec::new(),
             uses_rows: true,
             may_spray: true,
-            obstacle: None,
+            obstacle: (believed == SparseTrees).then(|| at(5.0, 0.0)),
         };
         let message = Message::Orchard(tape.id(0), orchard::Said::Perception(perception));
-        tape.run(for_s, |tape, _| tape.say(message.clone()));
+        tape.run(for_s, |tape, _| {
+            tape.say(message.clone());
+            tape.report(0, (2.0, 0.0), 0.0, |_| {});
+        });
     }
     let written = tape.end(Phase::Aborted);
+    written.has("record=waiting code=obstacle-ahead", "duration_s", 3.0, 0.0);
     written.has("code=dense-trees state=sparse-trees", "duration_s", 3.0, 0.0);
     written.has("code=no-pose state=headland", "duration_s", 4.0, 0.0);
     written.says("agreed with the map for 75.0 % of the time. For 2 s, one had trees");
