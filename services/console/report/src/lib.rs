@@ -3,8 +3,8 @@
 //! [`html`] is all that most callers need. A [`Report`] reads the recording once, and writes it as
 //! a page, as CSV and as GeoJSON.
 //!
-//! `facts` follows the recording in bounded memory, `ground` measures what was treated or seen, `page` has
-//! a file for each section, and `records` has the farm's formats.
+//! `facts` follows the recording in bounded memory, `ground` measures what was treated or seen,
+//! `page` has a file for each section, and `records` has the farm's formats.
 
 mod facts;
 mod ground;

@@ -137,8 +137,8 @@ fn accounts(shift: &Shift) -> Html {
     let headings = ["*Task", "#Time", "#forecast", "#Used", "#forecast", "#Solar", "#forecast"];
     let is_short = shift.rows_done < shift.rows.len();
     html!(
-        "{}<p class=note>The panels gave {} of the energy used, against a forecast of {}. Energy is \
-         by the meters of both heavy carts.{}</p>",
+        "{}<p class=note>The panels gave {} of the energy used, against a forecast of {}. Energy \
+         is by the meters of both heavy carts.{}</p>",
         table(headings, rows, 0),
         share(spent.solar_wh, spent.used_wh),
         share(forecast.solar_wh, forecast.used_wh),

@@ -95,9 +95,9 @@ fn after(lines: &[Line]) -> Html {
         .iter()
         .any(|(_, it, _)| it.mission_s - it.grounded_s - it.effective_s - it.hovering_s >= 2.0);
     html!(
-        "<h3>After the flights</h3>{}<p class=note>TM runs from the start to the last landing or report, \
-         and is TL and TC together{}. TL takes in the talks and changes of battery. The \
-         fleet’s TM is the longest, and its other figures are sums.</p>",
+        "<h3>After the flights</h3>{}<p class=note>TM runs from the start to the last landing or \
+         report, and is TL and TC together{}. TL takes in the talks and changes of battery. \
+         The fleet’s TM is the longest, and its other figures are sums.</p>",
         table(headings, rows, 0),
         unreported.then_some(", but for the time without reports")
     )

@@ -150,7 +150,8 @@ fn claims(survey: &Survey, attempt: &Attempt) -> Option<Html> {
         (true, swatch("band"), "rounds in which claims may not overlap"),
     ]);
     Some(html!(
-        "<figure><svg class=chart viewBox='0 0 {} {}' role=img aria-label='{}'>{}{}</svg>{}</figure>",
+        "<figure><svg class=chart viewBox='0 0 {} {}' role=img aria-label='{}'>{}{}</svg>\
+         {}</figure>",
         WIDTH,
         lowest.max(bottom + 20.0),
         "The area that each drone claimed in each round",
