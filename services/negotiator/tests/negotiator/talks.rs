@@ -58,12 +58,19 @@ fn each_first_claims_everything_then_concedes_and_the_starter_rotates() {
 }
 
 #[test]
-fn a_faster_drone_takes_more_and_one_that_must_change_batteries_takes_less() {
-    let (table, _) = talk(MOAT, &[(9.0, 25.0), ALIKE, (9.0, 4.0)]);
+fn a_faster_drone_takes_more_and_they_finish_together() {
+    let (table, _) = talk(MOAT, &[(9.0, 25.0), ALIKE]);
+    assert!(judge(&table).unwrap().spread_pct <= 10.0);
+    let [slow, fast] = &Vec::from_iter(table.shares.values())[..] else { panic!() };
+    assert!(fast.area_m2 > 1.5 * slow.area_m2);
+}
+
+#[test]
+fn a_drone_that_must_change_batteries_takes_less() {
+    let (table, _) = talk(OBLONG, &[(9.0, 25.0), (9.0, 4.0)]);
     judge(&table).unwrap();
-    let [usual, fast, brief] = &Vec::from_iter(table.shares.values())[..] else { panic!() };
-    assert!(fast.area_m2 > 1.2 * usual.area_m2 && brief.area_m2 < 0.8 * usual.area_m2);
-    assert!((fast.time_s / usual.time_s - 1.0).abs() < 0.1);
+    let [usual, brief] = &Vec::from_iter(table.shares.values())[..] else { panic!() };
+    assert!(brief.area_m2 < 0.8 * usual.area_m2);
     assert!(brief.sorties.len() > 1 && usual.sorties.len() == 1);
 }
 

@@ -132,7 +132,7 @@ pub fn mission(field: &Path, drones: &[(f64, f64)]) -> Result<Planned, headland_
 }
 
 /// 2 to 15 unlike drones negotiate while up to 30 % of messages are lost. One agent is killed in
-/// the middle of a round, the last included, and half of the time it is started again within ten seconds.
+/// the middle of a round, which may be the last. Half of the time it is back within ten seconds.
 pub fn negotiate(field: &Path, seed: u64) -> Result<Table, headland_mission::Error> {
     let mut random = Random::seed_from_u64(seed);
     let count = random.random_range(2..=15);
