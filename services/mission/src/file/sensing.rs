@@ -129,6 +129,10 @@ fn flag(table: &Table, key: &str) -> Result<Option<bool>, Error> {
 /// `[simulation]`'s `grove`.
 pub(super) fn grove(table: &Table) -> Result<Grove, Error> {
     table.only(&GROVE_KEYS)?;
+    let is_idle = |key: &&str| table.value(key).is_some() && table.value("map").is_none();
+    if let Some(key) = ["canopy_m", "headland_m"].into_iter().find(is_idle) {
+        return Err(table.error(key, format!("{key} goes with the grove's own map; add map")));
+    }
     let usual = Grove::default();
     let seed = table.count("seed")?.map(u32::try_from).transpose();
     let seed =

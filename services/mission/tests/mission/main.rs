@@ -11,3 +11,4 @@ mod init;
 mod life_cycle;
 mod own_routes;
 mod planning;
+mod sensing;

@@ -51,7 +51,10 @@ impl Bank {
         let has_rows = used.has(Instrument::Rows) && used.has(Instrument::Laser);
         self.filters().for_each(|filter| filter.drive(epoch, used));
         // The main filter decides for all, so that a misplaced row cannot draw the copies after it.
-        let has_rows = has_rows && (!is_wary || self.offset(&epoch.rows).abs() < ROW_GATE);
+        // Until the receiver has given it a heading, any row would pass.
+        let can_tell = !used.has(Instrument::Gnss) || self.main.deviations()[2] < VAGUE_RAD;
+        let has_rows =
+            has_rows && (!is_wary || can_tell && self.offset(&epoch.rows).abs() < ROW_GATE);
         for filter in self.filters().filter(|_| has_rows) {
             epoch.rows.iter().for_each(|line| filter.take_row(line, epoch.step_s));
             epoch.ends.iter().for_each(|end| filter.take_end(end, epoch.step_s));

@@ -9,6 +9,7 @@ mod driving;
 mod implements;
 mod mishaps;
 mod on_board;
+mod orchard;
 mod restarts;
 mod routes;
 mod yard;

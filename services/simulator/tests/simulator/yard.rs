@@ -141,7 +141,9 @@ impl Yard {
         self.service.handle(self.now, input, &mut out);
         self.stored = out.take_save().map(|save| save.text).or(self.stored.take());
         for message in out.take_messages() {
-            assert_eq!(Message::decode(message.topic(), &message.encode()).as_ref(), Ok(&message));
+            // By their bytes, as a scan may hold NaN.
+            let bytes = message.encode();
+            assert_eq!(Message::decode(message.topic(), &bytes).map(|it| it.encode()), Ok(bytes));
             has_reported |= matches!(message, Message::Telemetry(..));
             self.said.push((self.now.since_s(Instant::ZERO), message));
         }
