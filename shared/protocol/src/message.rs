@@ -54,7 +54,7 @@ pub enum Message {
     /// What a service's replicas need in order to take over from it.
     Handover(ServiceId, Handover),
     /// A new mission, from the operator.
-    Offer(Offer),
+    Offer(Box<Offer>),
     /// Every notice that stands.
     Board(Board),
     /// What a bridge has found out about a vehicle.

@@ -24,7 +24,7 @@ fn next(id: &str) -> Offer {
 /// Gives the reason, if it is refused.
 fn offer(farm: &mut Farm, offer: Offer) -> Option<String> {
     let before = farm.raised(code::OFFER_REFUSED).len();
-    farm.publish(Message::Offer(offer));
+    farm.publish(Message::Offer(offer.into()));
     farm.run(3.0);
     farm.raised(code::OFFER_REFUSED).get(before).map(|(_, alarm)| alarm.text.clone())
 }

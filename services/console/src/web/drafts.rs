@@ -96,7 +96,7 @@ impl Drafts {
     /// Writes the files, once however often it is offered.
     fn prepare(&self, kept: &Kept, offer: Offer) -> Result<(Message, PathBuf), String> {
         let name = offer.plan.name.clone();
-        let message = Message::Offer(offer);
+        let message = Message::Offer(offer.into());
         Message::decode(Topic::Offer, &message.encode())
             .map_err(|invalid| format!("The mission cannot be sent whole: {invalid}"))?;
         let mut saved = lock(&kept.saved);

@@ -59,7 +59,7 @@ pub fn all() -> Vec<Message> {
         Message::Health(ServiceId::part("supervisor", "speed").numbered(2), health),
         Message::Handover(ServiceId::only("recovery"), handover),
         Message::Readiness(t1(), Readiness { findings, garbage: 4 }),
-        Message::Offer(offer),
+        Message::Offer(offer.into()),
         Message::Proposal(t1(), proposal),
         Message::Permit(t1(), permit),
     ];
