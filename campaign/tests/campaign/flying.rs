@@ -25,7 +25,7 @@ fn befall(planned: &mut Planned, mishap: Mishap) {
 /// another.
 #[test]
 fn seeds_with_rare_coincidences_keep_every_promise_in_the_air() {
-    for seed in [3, 27, 61, 90, 111, 5, 14, 460, 1221] {
+    for seed in [3, 27, 61, 90, 111, 5, 14, 460, 1221, 131] {
         assert_eq!(fly(seed, &station, false).failure, None, "seed {seed}");
     }
 }

@@ -52,7 +52,7 @@ fn circle(_: f64) -> f64 {
 
 fn lanes(along_m: f64) -> f64 {
     let period_m = LANE_M + PI * RADIUS_M;
-    let side = if (along_m / period_m) as u32 % 2 == 0 { 1.0 } else { -1.0 };
+    let side = if ((along_m / period_m) as u32).is_multiple_of(2) { 1.0 } else { -1.0 };
     if along_m % period_m < LANE_M { 0.0 } else { side / RADIUS_M }
 }
 

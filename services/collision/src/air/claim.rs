@@ -22,6 +22,10 @@ pub(super) const REACTION_S: f64 = 1.0;
 /// A drone counts as on the ground up to this long before it touches.
 const TOUCH_DOWN_S: f64 = 2.0;
 
+/// A drone that has had to give up airspace unused gets a fresh turn this long after its first.
+/// Until then, the one that waited can take that airspace.
+const TURN_S: f64 = 45.0;
+
 /// A drone ignores a `go` that is valid for longer.
 const LONGEST_GO_S: f64 = 60.0;
 
@@ -151,7 +155,9 @@ impl Claim {
         }
         self.take_off.take_if(|(_, cell)| *cell < self.first || self.granted <= self.first);
         self.astray = self.walls_astray(member, seen, mission, is_returning);
-        let idle_since = self.idle_since.or((self.granted > self.first).then_some(seen.heard));
+        let owns_any = self.granted > self.first;
+        let idle_since = self.idle_since.filter(|&it| owns_any || seen.heard.since_s(it) < TURN_S);
+        let idle_since = idle_since.or(owns_any.then_some(seen.heard));
         self.idle_since = idle_since.filter(|_| member.is_on_ground() && !self.is_held);
         if !member.is_on_ground() {
             self.aloft_at = Some(seen.heard);
