@@ -38,7 +38,7 @@ impl Tracks {
 
     pub fn add(&mut self, now: Instant, fleet: &[Truth]) {
         let step_s = self.last.map_or(0.0, |last| now.since_s(last));
-        let is_moving = |truth: &Truth| truth.speed_mps.abs() > STANDING_MPS;
+        let is_moving = |truth: &Truth| truth.speed_mps.abs() > STANDING_MPS || truth.is_winching;
         if self.last.is_some() || fleet.iter().any(is_moving) {
             self.last = Some(now);
         }
@@ -61,7 +61,7 @@ impl Tracks {
     }
 
     fn write(&mut self, now: Instant, truth: &Truth) -> io::Result<()> {
-        let Truth { vehicle, position, alt_m, heading_deg, speed_mps, sections } = truth;
+        let Truth { vehicle, position, alt_m, heading_deg, speed_mps, sections, .. } = truth;
         let (time_s, lat, lon) = (now.since_s(Instant::ZERO), position.lat, position.lon);
         let digits: String =
             sections.iter().map(|&level| char::from(b'0' + level.min(9))).collect();

@@ -52,6 +52,8 @@ pub struct Truth {
     pub speed_mps: f64,
     /// From left to right; empty without an implement.
     pub sections: Vec<u8>,
+    /// Whether it works on the spot, as an agribot does along a row.
+    pub is_winching: bool,
 }
 
 /// The simulator, for a driver to start.

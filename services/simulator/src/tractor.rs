@@ -241,7 +241,15 @@ impl Machine for Tractor {
     fn truth(&self, frame: &Frame) -> Truth {
         let (position, heading_deg) = frame.to_heading(self.chassis.pose);
         let (speed_mps, sections) = (self.chassis.speed_mps(), self.valves.levels(&self.handicap));
-        Truth { vehicle: self.id.clone(), position, alt_m: 0.0, heading_deg, speed_mps, sections }
+        Truth {
+            vehicle: self.id.clone(),
+            position,
+            alt_m: 0.0,
+            heading_deg,
+            speed_mps,
+            sections,
+            is_winching: false,
+        }
     }
 
     fn save(&self) -> serde_json::Result<Value> {

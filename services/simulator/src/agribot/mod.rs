@@ -215,7 +215,8 @@ impl Machine for Agribot {
         let (position, heading_deg) = frame.to_heading(middle);
         let speed_mps = (self.body.carts[0].speed_mps + self.body.carts[1].speed_mps).abs() / 2.0;
         let (vehicle, sections) = (self.id.clone(), Vec::new());
-        Truth { vehicle, position, alt_m: 0.0, heading_deg, speed_mps, sections }
+        let is_winching = self.server.activity() == Activity::Active;
+        Truth { vehicle, position, alt_m: 0.0, heading_deg, speed_mps, sections, is_winching }
     }
 
     fn is_busy(&self) -> bool {

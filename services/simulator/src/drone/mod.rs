@@ -238,7 +238,7 @@ impl Machine for Drone {
         let (position, heading_deg) = frame.to_heading(pose);
         let (alt_m, speed_mps) = (self.body.state.at.z, self.body.state.velocity.xy().norm());
         let (vehicle, sections) = (self.id.clone(), self.sections());
-        Truth { vehicle, position, alt_m, heading_deg, speed_mps, sections }
+        Truth { vehicle, position, alt_m, heading_deg, speed_mps, sections, is_winching: false }
     }
 
     fn save(&self) -> serde_json::Result<Value> {
