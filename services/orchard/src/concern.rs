@@ -33,7 +33,7 @@ impl Halt {
     }
 }
 
-/// Every alarm that stands. `halt` has lasted long enough to be more than a start or a lost message.
+/// Every alarm that stands. `halt` is one that has outlasted a start or a lost message.
 pub fn alarms(
     id: &VehicleId,
     halt: Option<&Halt>,
