@@ -1,4 +1,5 @@
-//! `headland demo`: a rehearsal, paced for watching, and mirrored on a broker for `watch` and `send`.
+//! `headland demo`: a rehearsal, paced for watching, and mirrored on a broker for `watch` and
+//! `send`.
 
 use std::io::{IsTerminal, stdin, stdout};
 use std::path::PathBuf;

@@ -19,7 +19,8 @@ use crate::{Station, Tables, edges};
 #[derive(Debug, clap::Args, Serialize)]
 pub struct Service {
     /// mission, bridge, supervisor, aggregator, collision, recovery, notifier, webhook, logger,
-    /// console, negotiator, orchard, sequencer or simulator; or one part, such as supervisor-speed or aggregator-unit
+    /// console, negotiator, orchard, sequencer or simulator; or one part, such as supervisor-speed
+    /// or aggregator-unit
     #[serde(skip)]
     name: String,
     /// The broker [default: mqtt://127.0.0.1:1883]
@@ -57,7 +58,8 @@ struct MissionFlags {
     #[arg(long)]
     start: bool,
     /// For a service that is restarted automatically: keep the stored mission, even a finished
-    /// one, until the file changes; and start it only on a station that has never had a real vehicle
+    /// one, until the file changes; and start it only on a station that has never had a real
+    /// vehicle
     #[arg(long, requires = "file", conflicts_with = "fresh")]
     unattended: bool,
     /// In a container: where the folder that holds the mission file is mounted

@@ -103,7 +103,11 @@ fn simulate(mission: &Path, out: &Path, seed: u64, settings: Settings) -> Result
     if let Some(survey) = &survey {
         let agreements = survey.agreements.len();
         let covered_pct = survey.ending.as_ref().map(|ending| ending.covered_pct);
-        report["survey"] = json!({"planned": figures.survey, "agreements": agreements, "covered_pct": covered_pct});
+        report["survey"] = json!({
+            "planned": figures.survey,
+            "agreements": agreements,
+            "covered_pct": covered_pct,
+        });
     }
     writeln!(create("summary.json")?, "{report:#}").with_context(|| place("summary.json"))?;
     if journal.raised().contains_key(code::RECORDING_FAILED) {

@@ -21,8 +21,8 @@ fn befall(planned: &mut Planned, mishap: Mishap) {
 }
 
 /// In the first five, collision starts afresh among drones in the air. In the next two, a return
-/// is turned into a landing a few metres from the route. In the rest, one drone is to take off beside
-/// another.
+/// is turned into a landing a few metres from the route. In the rest, one drone is to take off
+/// beside another.
 #[test]
 fn seeds_with_rare_coincidences_keep_every_promise_in_the_air() {
     for seed in [3, 27, 61, 90, 111, 5, 14, 460, 1221, 131] {

@@ -1,5 +1,5 @@
-//! The rule of Conesa-Muñoz et al. (Sensors 2015): advance both vehicles along their routes in small
-//! steps of time, and pause one if their safety areas meet.
+//! The rule of Conesa-Muñoz et al. (Sensors 2015): advance both vehicles along their routes in
+//! small steps of time, and pause one if their safety areas meet.
 
 use headland_geometry::{Coord, Footprint, Outline, Route, distance_m};
 use headland_protocol::{Risk, Vehicle};

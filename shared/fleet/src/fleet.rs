@@ -77,6 +77,12 @@ impl Mission {
             && !self.is_retired(index)
     }
 
+    /// Whether a plan is the one in force, or another revision of it.
+    fn knows(&self, plan: &Plan) -> bool {
+        let own = &self.plan;
+        plan.mission == own.mission && (plan.revision != own.revision || plan == own)
+    }
+
     fn hear(
         &mut self,
         now: Instant,
@@ -178,7 +184,7 @@ impl Fleet {
                 }
                 return (is_news || confirms).then_some(News::Status);
             }
-            (Message::Plan(plan), Some(mission)) if plan.mission == mission.plan.mission && (plan.revision != mission.plan.revision || *plan == mission.plan) => return None,
+            (Message::Plan(plan), Some(mission)) if mission.knows(plan) => return None,
             (Message::Route(vehicle, route), Some(mission))
                 // The next mission may keep a route of this one.
                 if self.briefing.plan.is_none() && mission.index_of(vehicle).is_some_and(|index| {

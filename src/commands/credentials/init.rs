@@ -18,8 +18,8 @@ pub struct Init {
     /// A vehicle that needs a login; may be repeated, or take commas
     #[arg(long, value_name = "ID", value_delimiter = ',')]
     vehicle: Vec<VehicleId>,
-    /// A mission file, each of whose vehicles needs one if its link is "mqtt", or is vda5050 with the
-    /// bridge as its user
+    /// A mission file, each of whose vehicles needs one if its link is "mqtt", or is vda5050 with
+    /// the bridge as its user
     #[arg(long, value_name = "FILE")]
     mission: Option<PathBuf>,
     /// In a container: where the folder that holds the mission file is mounted

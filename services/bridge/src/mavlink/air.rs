@@ -36,8 +36,8 @@ impl Air {
         }
     }
 
-    /// None on the ground. A barometer drifts by metres in a flight, so the height decides that only
-    /// where the autopilot does not.
+    /// None on the ground. A barometer drifts by metres in a flight, so the height decides that
+    /// only where the autopilot does not.
     pub fn height_m(&self, bearing: Bearing) -> Option<f64> {
         let is_low = bearing.firmware != Firmware::Copter && self.height_m <= GROUND_M;
         let is_landed = bearing.is_landed || !bearing.is_armed || self.is_landed.unwrap_or(is_low);

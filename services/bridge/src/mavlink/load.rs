@@ -96,8 +96,8 @@ impl Load {
         }
     }
 
-    /// Works towards a piece that leads on from a standpoint, along the route or a way home. Once it
-    /// is held, gives the item to set off with. Without `may_skip`, that must be its first.
+    /// Works towards a piece that leads on from a standpoint, along the route or a way home. Once
+    /// it is held, gives the item to set off with. Without `may_skip`, that must be its first.
     pub fn provide(
         &mut self,
         now: Instant,

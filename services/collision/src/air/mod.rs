@@ -71,7 +71,8 @@ impl Airspace {
         Self { claims: drones.map(claim).collect(), close: BTreeSet::new(), serial: 0, random }
     }
 
-    /// A new route begins where the drone is. What it owned of the old one is kept until it reports.
+    /// A new route begins where the drone is. What it owned of the old one is kept until it
+    /// reports.
     pub fn follow_routes(&mut self, mission: &Mission) {
         for claim in self.claims.iter_mut().filter(|it| mission.rerouted.contains(&it.member)) {
             let old = Vec::from_iter(claim.walls(claim.first..claim.granted).copied());

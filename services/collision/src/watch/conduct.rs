@@ -1,4 +1,5 @@
-//! What a report, or the lack of one, says about where a vehicle is and how far it can be relied on.
+//! What a report, or the lack of one, says about where a vehicle is and how far it can be relied
+//! on.
 
 use headland_fleet::Mission;
 use headland_protocol::{Obeys, Policy};

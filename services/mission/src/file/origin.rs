@@ -9,8 +9,8 @@ use headland_protocol::MAX_RANGE_M;
 use super::Member;
 use crate::Error;
 
-/// The centre of the box around the areas (each with its table and line), the routes and the starts.
-/// The box is drawn in metres, where the antimeridian is no edge.
+/// The centre of the box around the areas (each with its table and line), the routes and the
+/// starts. The box is drawn in metres, where the antimeridian is no edge.
 pub(super) fn find(
     path: &Path,
     areas: &[(&str, usize, Vec<LatLon>)],

@@ -116,7 +116,8 @@ pub enum Measure {
     },
     /// The winch's encoder.
     Encoder {
-        /// The rope paid out: what the laser reads when the rope is straight and its spring at rest.
+        /// The rope paid out: what the laser reads when the rope is straight and its spring at
+        /// rest.
         rope_m: f64,
     },
     /// The winch's motor.

@@ -1,7 +1,8 @@
 //! The lanes of one cell in one direction.
 //!
 //! Lanes need not be evenly spaced: one that is moved a little may run along an edge, or pass an
-//! obstacle whole. So their places are the cheapest path over a ladder of lines, finer than a swath.
+//! obstacle whole. So their places are the cheapest path over a ladder of lines, finer than a
+//! swath.
 
 use geo::{Coord, CoordsIter, MultiPolygon};
 

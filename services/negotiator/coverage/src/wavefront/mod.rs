@@ -1,8 +1,8 @@
 //! The planner of Barrientos et al., *Aerial Remote Sensing in Agriculture*, section 3.
 //!
 //! [`grid`] samples the field in square cells, draws the borders between shares into it, and finds
-//! the subareas by flood fill. [`search`] takes each subarea from a fixed first cell to a fixed last
-//! one, through every cell once, with the fewest turns.
+//! the subareas by flood fill. [`search`] takes each subarea from a fixed first cell to a fixed
+//! last one, through every cell once, with the fewest turns.
 
 mod grid;
 mod search;
