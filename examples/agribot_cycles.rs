@@ -28,11 +28,14 @@ fn main() -> Result<()> {
     let ending = rehearsal.finish(&mut |now, message| {
         journal.hear(message);
         match message {
-            Message::Cable(_, Said::Reading(Reading { cart, measure, .. })) => {
-                if let Measure::Power { used_wh, solar_wh, .. } = *measure {
-                    meters_wh[cart.index()] = [used_wh, solar_wh];
-                }
-            }
+            Message::Cable(
+                _,
+                Said::Reading(Reading {
+                    cart,
+                    measure: Measure::Power { used_wh, solar_wh, .. },
+                    ..
+                }),
+            ) => meters_wh[cart.index()] = [*used_wh, *solar_wh],
             Message::Cable(_, Said::Sequence(sequence)) if sequence.state != state => {
                 state.clone_from(&sequence.state);
                 stops += usize::from(state == "stop");

@@ -51,6 +51,7 @@ impl Tables {
                 folder.display(),
                 names.join(", ")
             );
+            warn_of_misnamed(folder, &names);
         }
         let tables = Self {
             strategies: match strategies {
@@ -83,6 +84,18 @@ impl Tables {
             if !services.iter().any(|service| service.id.to_string() == *name) {
                 warn(format!("{name:?} is no built-in service; nothing moves until it runs"));
             }
+        }
+    }
+}
+
+/// A table under nearly the right name would go unused, and the built-in one apply.
+fn warn_of_misnamed(folder: &Path, names: &[&str]) {
+    for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
+        let found = entry.file_name().to_string_lossy().into_owned();
+        let plain = found.to_lowercase().replace(['_', ' '], "-");
+        let meant = names.iter().find(|it| plain.starts_with(**it) && !folder.join(it).exists());
+        if let Some(meant) = meant {
+            note(format_args!("warning: {found:?} is not read; did you mean {meant:?}?"));
         }
     }
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use geo::MultiPolygon;
 use headland_formats::{Drawing, DrawnVehicle, Flights};
 use headland_geometry::{Frame, LatLon, Route};
+use headland_protocol::cable::Rig;
 use headland_protocol::survey::Share;
 use headland_protocol::{
     Limits, Link, MAX_RANGE_M, Message, Plan, Policy, RoutePlan, Script, ScriptedFault, Vehicle,
@@ -216,13 +217,23 @@ pub(crate) fn check_extent(route: &Route) -> Result<(), String> {
 pub(crate) fn figures_of(vehicle: &Vehicle, route: Option<&Route>) -> VehicleFigures {
     VehicleFigures {
         id: vehicle.id.clone(),
-        area_m2: route.map_or(0.0, |route| sprayed_m2(vehicle, route)),
+        area_m2: match &vehicle.cable {
+            Some(rig) => spanned_m2(rig),
+            None => route.map_or(0.0, |route| sprayed_m2(vehicle, route)),
+        },
         distance_m: route.map_or(0.0, Route::length_m),
         turns: route.map_or(0, count_turns),
         expected_s: route.map_or(0.0, Route::duration_s)
             + vehicle.cable.as_ref().map_or(0.0, |rig| rig.standing_s(0.0)),
         waiting_s: 0.0,
     }
+}
+
+/// Each of an agribot's rows counts as a strip as wide as their mean spacing.
+fn spanned_m2(rig: &Rig) -> f64 {
+    let shifts = rig.rows.len().saturating_sub(1).max(1);
+    let spacing_m = rig.rows.last().map_or(0.0, |row| row.along_m) / shifts as f64;
+    rig.rows.iter().map(|row| row.span_m() * spacing_m).sum()
 }
 
 pub(crate) fn sprayed_m2(vehicle: &Vehicle, route: &Route) -> f64 {

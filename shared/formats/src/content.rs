@@ -26,6 +26,8 @@ pub(crate) struct Content {
     pub warnings: Vec<String>,
     /// Whether it has other polygons when read as a treatment.
     pub has_prescription: bool,
+    /// Whether it has lone points, which nothing is made of.
+    pub has_points: bool,
 }
 
 #[derive(Debug, Default)]
@@ -43,6 +45,7 @@ pub(crate) struct DrawnPolygon {
 #[derive(Debug, Default)]
 pub(crate) struct DrawnLine {
     pub name: Option<String>,
+    pub kind: Option<String>,
     pub vehicle: Option<String>,
     pub points: Vec<LatLon>,
     /// An autopilot's mission: a repeated point is an item of its own, and there may be none.
@@ -63,8 +66,8 @@ impl Content {
     }
 
     pub fn add_line(&mut self, of: &Attributes, points: Vec<LatLon>, file_line: Option<usize>) {
-        let (name, vehicle) = (of.name.clone(), of.vehicle.clone());
-        self.lines.push(DrawnLine { name, vehicle, points, is_mission: false, file_line });
+        let (name, kind, vehicle) = (of.name.clone(), of.kind.clone(), of.vehicle.clone());
+        self.lines.push(DrawnLine { name, kind, vehicle, points, is_mission: false, file_line });
     }
 
     /// Adds the content of one file of several. Its line numbers would be taken for another's.
@@ -76,6 +79,7 @@ impl Content {
         self.guidance.extend(other.guidance);
         self.warnings.extend(other.warnings);
         self.has_prescription |= other.has_prescription;
+        self.has_points |= other.has_points;
     }
 
     /// Every ring and line. Until they are projected, `lon` holds x and `lat` holds y.

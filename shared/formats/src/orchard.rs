@@ -26,6 +26,17 @@ pub fn read_orchard<K: Copy>(path: &Path, kinds: &[(&str, K)]) -> Result<DrawnOr
     let mut rows = Vec::new();
     for (number, mut line) in (1..).zip(std::mem::take(&mut content.lines)) {
         route::check(path, number, &line)?;
+        let is_row =
+            |kind: &&str| ["row", "tree"].iter().any(|it| kind.to_lowercase().contains(it));
+        if let Some(kind) = line.kind.as_deref().filter(|kind| !is_row(kind)) {
+            let cause = format!(
+                "{} has the kind {}, but every line is taken for a row of trees; remove it, or \
+                 give it the kind \"row\"",
+                label("line", number, line.name.as_deref()),
+                quoted(kind)
+            );
+            return Err(Error::new(path, cause).near(line.file_line));
+        }
         line.points.dedup();
         if line.points.len() < 2 || line.points.first() == line.points.last() {
             let cause = format!(
@@ -42,6 +53,10 @@ pub fn read_orchard<K: Copy>(path: &Path, kinds: &[(&str, K)]) -> Result<DrawnOr
         return Err(Error::new(path, cause));
     };
     content.warnings.extend(content::polar_warning(first[0]));
+    if content.has_points {
+        let warning = "its points are left out; give obstacles as holes of the [field]";
+        content.warnings.push(warning.into());
+    }
     let mut found = Vec::new();
     for (number, polygon) in (1..).zip(&content.polygons) {
         let word = polygon.kind.as_deref().or(polygon.name.as_deref()).unwrap_or_default();

@@ -138,3 +138,14 @@ fn a_cart_that_slides_is_realigned_unless_it_has_gone_too_far() {
         plot.story()
     );
 }
+
+#[test]
+fn a_cart_that_stays_snagged_is_tried_six_times_and_then_waits_for_the_operator() {
+    let mut plot = Plot::new(&(small() + &fault(time_of("drive-01"), 400.0, "kind = 'snag'")));
+    plot.run_until(|plot| plot.codes().contains(&"recurring-fault"));
+    plot.run(3.0);
+    assert!(plot.stands_for(500.0), "{}", plot.story());
+    assert_eq!(plot.codes().iter().filter(|it| **it == ROPE_OVER_TENSION).count(), 6);
+    plot.ask(headland_protocol::RequestAction::Resume);
+    plot.completes("snag");
+}

@@ -6,6 +6,7 @@ use headland::Tables;
 use headland_mission::{Mission, Planned, demos};
 use headland_service::Random;
 use rand::SeedableRng;
+use serde_json::{Value, json};
 
 use crate::farm::Farm;
 
@@ -17,12 +18,22 @@ fn tractor(id: &str) -> String {
 
 /// Beside the demo's map.
 fn plan(text: &str) -> Result<Planned, String> {
+    plan_with(text, None).map(|(_, planned)| planned)
+}
+
+/// The same, with one more feature on the map.
+fn plan_with(text: &str, feature: Option<Value>) -> Result<(Mission, Planned), String> {
     let folder = tempfile::tempdir().unwrap();
     let path =
         demos().iter().find(|it| it.name == "orchard").unwrap().export(folder.path()).unwrap();
     std::fs::write(&path, text).unwrap();
-    let planned = Mission::load(&path).and_then(|it| it.plan(&mut Random::seed_from_u64(1)));
-    planned.map_err(|error| error.to_string())
+    let map_path = folder.path().join("orchard.geojson");
+    let mut map: Value = serde_json::from_slice(&std::fs::read(&map_path).unwrap()).unwrap();
+    map["features"].as_array_mut().unwrap().extend(feature);
+    std::fs::write(map_path, map.to_string()).unwrap();
+    let mission = Mission::load(&path).map_err(|error| error.to_string())?;
+    let planned = mission.plan(&mut Random::seed_from_u64(1)).map_err(|error| error.to_string())?;
+    Ok((mission, planned))
 }
 
 fn complaint_about(name: &str, from: &str, to: &str) -> String {
@@ -47,6 +58,31 @@ fn a_mission_that_cannot_be_driven_is_refused_at_its_line() {
         let complaint = plan(&text).map(drop).unwrap_err();
         assert!(complaint.contains(cause), "{complaint}");
     }
+}
+
+#[test]
+fn a_field_that_takes_in_rows_of_trees_is_refused() {
+    let field = "[field]\nboundary = 'orchard.geojson'\nselect = 1\nmargin_m = 50\n";
+    let text = format!("{field}{ORCHARD}{}[[vehicles]]\nid = 't2'\n", tractor("t1"));
+    let complaint = plan(&text).map(drop).unwrap_err();
+    assert!(complaint.contains(":5: [orchard]: row 1 reaches into [field]"), "{complaint}");
+}
+
+#[test]
+fn what_is_on_the_map_and_is_no_row_is_not_taken_for_one() {
+    let with = |kind: &str, shape: &str, coordinates: Value| {
+        let geometry = json!({"type": shape, "coordinates": coordinates});
+        let feature =
+            json!({"type": "Feature", "properties": {"kind": kind}, "geometry": geometry});
+        plan_with(&format!("{ORCHARD}{}", tractor("t1")), Some(feature))
+    };
+    let line = json!([[12.301, 55.671], [12.302, 55.671]]);
+    let complaint = with("pipe", "LineString", line.clone()).map(drop).unwrap_err();
+    assert!(complaint.contains("has the kind \"pipe\", but every line"), "{complaint}");
+    let warnings = with("row", "LineString", line).unwrap().1.warnings;
+    assert!(warnings.concat().contains("lies in no zone of trees"), "{warnings:?}");
+    let (mission, _) = with("obstacle", "Point", json!([12.301, 55.6703])).unwrap();
+    assert!(mission.warnings().concat().contains("its points are left out"));
 }
 
 #[test]

@@ -1,13 +1,13 @@
 //! Routes through the alleys of an orchard.
 
-use geo::Coord;
+use geo::{BooleanOps, Buffer, Coord, Intersects, LineString};
 use headland_geometry::{Kinks, Route};
 use headland_planner::orchard::{Chart, Spray, Tractor, drawn_route, plan};
 use headland_protocol::orchard::Map;
 use headland_protocol::{MAX_ROUTE_POINTS, VehicleKind};
 
 use super::Draft;
-use super::ground::Ground;
+use super::ground::{Ground, filled, to_polygon};
 use crate::Error;
 use crate::file::Member;
 use crate::planned::check_extent;
@@ -16,6 +16,7 @@ impl Draft<'_> {
     pub(super) fn plan_orchard(&mut self, ground: Option<&Ground>) -> Result<Option<Map>, Error> {
         let (mission, frame) = (self.mission, self.frame);
         let Some(orchard) = &mission.orchard else { return Ok(None) };
+        self.check_rows(&orchard.map, orchard.line, ground)?;
         let field = ground.map(|ground| ground.published(&frame)).unwrap_or_default();
         let chart = Chart::new(&orchard.map, field.get(1..).unwrap_or_default(), &frame);
         let (mut drawn, mut free) = (Vec::new(), Vec::new());
@@ -55,6 +56,33 @@ impl Draft<'_> {
             self.fleet[index].1 = Some(route);
         }
         Ok(Some(orchard.map.clone()))
+    }
+
+    /// Refuses rows that the field's tractors would be sent through, and warns of rows that
+    /// nothing will spray.
+    fn check_rows(&mut self, map: &Map, line: usize, ground: Option<&Ground>) -> Result<(), Error> {
+        let (mission, frame) = (self.mission, self.frame);
+        let about = |row: usize, cause: &str| {
+            Error::at(&mission.path, line, format!("[orchard]: row {} {cause}", row + 1))
+        };
+        let rows = map.rows.iter().map(|row| row.iter().map(|&at| frame.to_local(at)).collect());
+        let rows: Vec<LineString> = rows.collect();
+        if let Some(ground) = ground.filter(|_| mission.members.iter().any(Member::needs_route)) {
+            let reach =
+                filled(ground.boundary.exterior()).buffer(ground.margin_m + map.canopy_m / 2.0);
+            let reach = reach.difference(&ground.obstacles);
+            if let Some(row) = rows.iter().position(|row| row.intersects(&reach)) {
+                let cause = "reaches into [field], whose tractors cannot see trees; redraw the \
+                             boundary, lessen margin_m, or list the orchard among its obstacles";
+                return Err(about(row, cause));
+            }
+        }
+        let zones = map.zones.iter().filter(|zone| zone.kind.has_trees());
+        let zones = Vec::from_iter(zones.map(|zone| to_polygon(&frame, &zone.rings)));
+        let bare = rows.iter().position(|row| !zones.iter().any(|zone| row.intersects(zone)));
+        let cause = "is the first that lies in no zone of trees, and so is not sprayed";
+        self.warnings.extend(bare.map(|row| about(row, cause).to_string()));
+        Ok(())
     }
 
     /// It is driven as drawn, with a warning where the tractor will have to stop.

@@ -39,6 +39,7 @@ fn by_circumstance(alarm: &Alarm) -> Option<&'static str> {
         (code::SERVICE_DISRUPTION, Some(source)) if source != "telemetry" => {
             "Pause it, and check that sensor and its cable."
         }
+        (code::RECURRING_FAULT, Some("jam")) => "Free what is jammed, stand clear, then resume.",
         (code::COLLISION, _) if alarm.severity == Severity::Info => {
             "Nothing to do: it drives on when the other has passed."
         }

@@ -1,6 +1,7 @@
 //! The alarms that stand for one agribot.
 
 use headland_protocol::cable::{Cart, code};
+use headland_protocol::code::RECURRING_FAULT;
 use headland_protocol::{Alarm, Severity};
 
 use super::Agribot;
@@ -17,6 +18,10 @@ impl Agribot {
         let mut all: Vec<_> = hazards
             .map(|it| alarm(it.code, Severity::Critical, &it.text).about(&it.subject))
             .collect();
+        all.extend(self.hazards.jam().map(|it| {
+            let text = format!("each new try ends the same way: {}", it.text);
+            alarm(RECURRING_FAULT, Severity::Critical, &text).about("jam")
+        }));
         if !self.is_aligned && !self.run.states().is_end() {
             let text = "a heavy cart is off its row, and will be realigned";
             all.push(alarm(code::CART_OFF_ROW, Severity::Warning, text));

@@ -21,6 +21,8 @@ const RELEASING: [&str; 6] = [
 /// The wait before it doubles with each trip, to spare the machine.
 const RETRIED: [&str; 2] = [code::ROPE_OVER_TENSION, code::LIFTER_FAULT];
 const LONGEST_WAIT_S: f64 = 60.0;
+/// After so many trips, a person must look before the next try.
+const MOST_TRIPS: i32 = 6;
 /// Trips further apart than this are not of one cause.
 const MEMORY_S: f64 = 120.0;
 
@@ -76,6 +78,13 @@ impl Hazards {
     /// Whether the last pass found anything, confirmed or not.
     pub fn has_findings(&self) -> bool {
         self.cases.values().any(|case| case.passes > 0)
+    }
+
+    /// A hazard that stands, and that trying again has not got rid of.
+    pub fn jam(&self) -> Option<&Finding> {
+        let is_jam =
+            |it: &&Case| it.stands && it.trips >= MOST_TRIPS && RETRIED.contains(&it.finding.code);
+        self.cases.values().find(is_jam).map(|case| &case.finding)
     }
 
     pub fn standing(&self) -> impl Iterator<Item = &Finding> {

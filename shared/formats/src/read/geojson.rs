@@ -72,7 +72,7 @@ fn object(value: &Value, properties: &Attributes, content: &mut Content) -> Resu
                 content.add_line(properties, positions(part)?, None);
             }
         }
-        "point" | "multipoint" => {}
+        "point" | "multipoint" => content.has_points = true,
         _ => return Err(format!("{} is not a type of GeoJSON", quoted(kind))),
     }
     Ok(())

@@ -60,7 +60,8 @@ pub enum OrchardError {
     /// A tractor cannot get from one alley to the next.
     #[error(
         "the headland by rows {} and {} is too narrow to turn in without reversing: that takes \
-         about {needs_m:.1} m beyond the trees; widen it, or use a tractor that turns more tightly",
+         {needs_m:.1} m beyond the trees, or more with too few rows to skip; widen it, or use a \
+         tractor that turns more tightly",
         rows[0], rows[1]
     )]
     NarrowHeadland {

@@ -122,9 +122,10 @@ impl Ladder {
                 apart = cheaper(apart, closed(&best, lower));
             }
             let mut choice = (apart.0 - worth_m(&seen[rung][..HALF]), apart.1);
-            for lower in rung.saturating_sub(RUNGS - 1)..rung.saturating_sub(HALF - 1) {
+            let near = best.iter().enumerate().take(rung.saturating_sub(HALF - 1));
+            for (lower, below) in near.skip(rung.saturating_sub(RUNGS - 1)) {
                 let between_m = self.seen_between_m(&seen, lower, rung);
-                choice = cheaper(choice, (best[lower].0 - worth_m(&[between_m]), Some(lower)));
+                choice = cheaper(choice, (below.0 - worth_m(&[between_m]), Some(lower)));
             }
             let flight_m: f64 = pass.iter().map(|&span| self.lane_m(span)).sum();
             best.push((choice.0 + flight_m, choice.1));

@@ -1,5 +1,7 @@
 //! The planners, judged with `geo` alone.
 
+#![cfg(test)]
+
 mod lanes;
 mod regions;
 mod sorties;
