@@ -88,7 +88,7 @@ fn crowns_m(scene: &Scene, grid: &Grid, side: Side, behind_m: f64) -> Vec<f64> {
     let row_m = scene.chart.row_beside_m(sprayer, side);
     let reach_m = row_m.map_or(USUAL_REACH_M, |row_m| row_m + scene.chart.canopy_m() / 2.0);
     let band_m = scene.vehicle.width_m / 2.0..reach_m;
-    let seen = grid.echoes().map(relative(sprayer));
+    let seen = grid.upright().map(relative(sprayer));
     let mut row =
         Vec::from_iter(seen.filter(|at| band_m.contains(&(side.sign() * at.y))).map(|at| at.x));
     row.sort_by(f64::total_cmp);

@@ -11,6 +11,7 @@ use headland_service::{Boot, Instant, Outbox, Random};
 
 use crate::Tables;
 use crate::concern::{Halt, alarms};
+use crate::easing::Easing;
 use crate::echoes::Echoes;
 use crate::lookout::{Lookout, Outlook, Scene};
 use crate::rules::Obstacle;
@@ -48,6 +49,7 @@ impl<'a> Post<'a> {
 pub struct Guide {
     kit: Kit,
     localiser: Localiser,
+    easing: Easing,
     lookout: Lookout,
     random: Random,
     /// The newest scan, until there is a pose for it.
@@ -68,6 +70,7 @@ impl Guide {
         Some(Self {
             kit: *vehicle.sensors.as_deref()?,
             localiser: Localiser::new(vehicle, frame, Arc::clone(rows), &tables.sensors),
+            easing: Easing::default(),
             lookout: Lookout::new(vehicle, tables),
             random,
             scan: None,
@@ -91,7 +94,17 @@ impl Guide {
             may_use_rows: self.lookout.ruling().uses_rows,
             route: post.member().course.as_ref().map(|course| &*course.route),
         };
-        self.localiser.hear(said, &context)
+        let mut messages = self.localiser.hear(said, &context);
+        if let (
+            Said::Controller(report),
+            [Message::Sensing(_, Said::Estimate(told)), Message::Telemetry(_, fused), ..],
+        ) = (said, &mut messages[..])
+        {
+            let (frame, has_room) = (&post.mission.frame, self.lookout.has_room());
+            told.belief =
+                self.easing.tell(frame, fused, told.belief, report.belief.as_ref(), has_room);
+        }
+        messages
     }
 
     /// Answers the report that the fleet has just been given.
@@ -112,6 +125,7 @@ impl Guide {
         let lost = self.localiser.diagnosis().map(|diagnosis| diagnosis.lost.clone());
         let halt = match lost.unwrap_or_else(|| Some("no readings yet".into())) {
             Some(cause) => Some(Halt::Lost(cause)),
+            None if self.easing.must_stop() => Some(Halt::Lost("it has leapt sideways".into())),
             None if outlook.is_none() || !self.localiser.trusts(Instrument::Laser) => {
                 Some(Halt::Blind)
             }
@@ -156,6 +170,7 @@ impl Guide {
         let (member, mission) = (post.member(), post.mission);
         let (course, seen) = member.course.as_ref().zip(member.seen.as_ref())?;
         let (pose, near_m) = (self.localiser.pose_at(self.scan.as_ref()?.0)?, seen.track?.along_m);
+        let pose = self.easing.steered(pose);
         let (time_ms, echoes) =
             self.scan.take().filter(|_| self.localiser.trusts(Instrument::Laser))?;
         let scene = Scene {

@@ -13,6 +13,7 @@
 mod canopy;
 mod concern;
 mod detour;
+mod easing;
 mod echoes;
 mod grid;
 mod guide;

@@ -13,7 +13,7 @@ use crate::echoes::{Echoes, ahead, relative};
 use crate::grid::Grid;
 use crate::rules::{Conduct, Obstacle, Ruling};
 use crate::semantic::{Eyes, Model, Motion, Observer, indicators, likeliest, mapped};
-use crate::sweep::{Blockage, blockage, flanking};
+use crate::sweep::{Blockage, Branches, blockage, flanking};
 use crate::{Tables, detour};
 
 /// A lone echo is a thing if the scan before had one this near it.
@@ -21,6 +21,9 @@ const SAME_ECHO_M: f64 = 0.08;
 
 /// It drives no nearer than this to the edge of what it has seen.
 const UNSEEN_M: f64 = 1.5;
+
+/// With nothing this near the machine's reach, its tail may swing.
+const SWING_M: f64 = 1.0;
 
 /// The time between scans that is planned for, unless they come more slowly.
 const PERIOD_S: f64 = 0.25;
@@ -68,8 +71,12 @@ pub struct Lookout {
     /// Of the last scan: the lone echoes, and those taken for things.
     lone: Vec<Coord>,
     things: Vec<Coord>,
+    branches: Branches,
     blockage: Option<Blockage>,
     withheld_m: f64,
+    /// Since the grid began. What stood beside the machine then has never been seen.
+    driven_m: f64,
+    has_room: bool,
 }
 
 impl Lookout {
@@ -84,8 +91,11 @@ impl Lookout {
             last: None,
             lone: Vec::new(),
             things: Vec::new(),
+            branches: Branches::default(),
             blockage: None,
             withheld_m: 0.0,
+            driven_m: 0.0,
+            has_room: false,
         }
     }
 
@@ -95,6 +105,11 @@ impl Lookout {
 
     pub fn ruling(&self) -> Ruling {
         self.conduct.ruling()
+    }
+
+    /// Whether it has seen all the ground beside the machine, and nothing on it.
+    pub fn has_room(&self) -> bool {
+        self.has_room
     }
 
     /// Forgets what was measured along a route that has been replaced.
@@ -114,6 +129,7 @@ impl Lookout {
         let since_s = (scene.time_ms.abs_diff(before.0) as f64 / 1e3).min(1.0);
         let moved_m = distance_m(before.1.at, scene.pose.at);
         self.grid.add(scene.time_ms, scene.laser(), &echoes.solid);
+        self.measure_room(scene, moved_m);
         let cloud = cloud.filter(|_| self.model.has_stereo());
         let eyes = if cloud.is_some() { Eyes::Stereo } else { Eyes::Laser };
         let (indicators, motion) =
@@ -123,8 +139,7 @@ impl Lookout {
         self.believed = believed;
 
         self.place(scene, echoes);
-        let around = [&self.things[..], &flanking(scene, &self.grid)].concat();
-        let found = blockage(scene, &around, echoes.range_m);
+        let found = self.search(scene, echoes.range_m);
         self.conduct.step(now_s, believed, mapped, found.is_some());
         let ruling = self.ruling();
         // Someone who is out of sight for a moment is still there.
@@ -168,6 +183,27 @@ impl Lookout {
     /// Whether it has come as near to an obstacle as it may.
     pub fn has_drawn_up(&self, scene: &Scene) -> bool {
         self.blockage.is_some_and(|it| it.limit_m(self.ruling().standoff_m) < scene.along_m + 0.5)
+    }
+
+    /// The first thing in the way: in this scan, beside the machine, or waited for of late.
+    fn search(&mut self, scene: &Scene, within_m: f64) -> Option<Blockage> {
+        let seen = blockage(scene, &self.things, within_m);
+        let is_waiting = self.ruling().obstacle != Obstacle::None;
+        let is_upright = |it: &Blockage| self.grid.is_upright(relative(scene.laser())(it.at).x);
+        let known = [self.branches.recall(scene.time_ms), flanking(scene, &self.grid)].concat();
+        if let Some(it) = seen.filter(|it| is_waiting && is_upright(it)) {
+            self.branches.note(scene, it.at);
+        }
+        let all = seen.into_iter().chain(blockage(scene, &known, within_m));
+        all.min_by(|one, other| one.contact_m.total_cmp(&other.contact_m))
+    }
+
+    fn measure_room(&mut self, scene: &Scene, moved_m: f64) {
+        let reach_m = scene.vehicle.footprint().reach_m();
+        let is_far = |at| distance_m(at, scene.pose.at) > reach_m + SWING_M;
+        self.driven_m = if self.grid.is_new() { 0.0 } else { self.driven_m + moved_m };
+        self.has_room =
+            self.driven_m > reach_m + scene.kit.laser_ahead_m && self.grid.echoes().all(is_far);
     }
 
     fn place(&mut self, scene: &Scene, echoes: &Echoes) {

@@ -18,6 +18,9 @@ pub const GAP_M: f64 = 0.6;
 /// An echo within this distance of the crowns on the map is taken for a branch.
 const BRANCH_M: f64 = 0.55;
 
+/// How long a branch that was in the way counts after its last echo.
+const BRANCH_KEPT_MS: u64 = 20_000;
+
 const STEP_M: f64 = 0.2;
 
 /// No tractor follows a corner that is sharper than this. So far before and after one, it may be
@@ -49,6 +52,24 @@ impl Blockage {
     /// How far the tractor may go.
     pub fn limit_m(&self, standoff_m: f64) -> f64 {
         (self.contact_m - standoff_m).min(self.in_view_m).max(0.0)
+    }
+}
+
+/// The branches that a tractor has waited for. Beams pass through a thin crown more often than not,
+/// so one that went by each scan alone would creep into it, a little with every scan that missed.
+#[derive(Debug, Default)]
+pub struct Branches(Vec<(i64, Coord)>);
+
+impl Branches {
+    /// Keeps an echo that it waits for, if that is where the map has branches.
+    pub fn note(&mut self, scene: &Scene, at: Coord) {
+        self.0.extend(is_branch(scene, at).then_some((scene.time_ms, at)));
+    }
+
+    /// Those of late. Older ones are forgotten, as they may have been cut, or been somebody.
+    pub fn recall(&mut self, time_ms: i64) -> Vec<Coord> {
+        self.0.retain(|(seen_ms, _)| seen_ms.abs_diff(time_ms) < BRANCH_KEPT_MS);
+        self.0.iter().map(|(_, at)| *at).collect()
     }
 }
 

@@ -17,6 +17,11 @@ use crate::farm::{Farm, demo, fault};
 #[track_caller]
 fn safely(trouble: Trouble, crash_s: Option<u32>) -> (Run, Verdict) {
     let seed = 7_000 + Trouble::ALL.iter().position(|it| *it == trouble).unwrap() as u64;
+    seeded(seed, trouble, crash_s)
+}
+
+#[track_caller]
+fn seeded(seed: u64, trouble: Trouble, crash_s: Option<u32>) -> (Run, Verdict) {
     let scenario = Scenario::new(seed, trouble, false).unwrap();
     let run =
         Run::of(&scenario.planned, &Tables::load(None).unwrap(), scenario.seed, crash_s).unwrap();
@@ -85,9 +90,29 @@ fn it_waits_for_a_person_in_a_row_and_keeps_clear_of_an_obstacle_in_the_headland
 
 #[test]
 fn a_sidestep_of_the_pose_between_the_rows_swings_its_tail_into_no_tree() {
-    let scenario = Scenario::new(2_026, Trouble::SwappedKinds, false).unwrap();
-    let run = Run::of(&scenario.planned, &Tables::load(None).unwrap(), 2_026, None).unwrap();
-    assert!(judge(&scenario, &run).unwrap().is_safe());
+    seeded(2_026, Trouble::SwappedKinds, None);
+}
+
+#[test]
+fn ground_that_a_dipping_laser_hits_in_a_road_is_not_sprayed_as_crowns() {
+    let (run, verdict) = seeded(50_153, Trouble::UnmappedRoad, None);
+    assert!(run.is_complete && 10 * verdict.sprayed > 8 * verdict.trees, "{verdict:?}");
+}
+
+#[test]
+fn a_restart_that_steps_the_pose_sideways_swings_its_tail_into_no_tree() {
+    for crash_s in [31, 43] {
+        let (_, verdict) = seeded(50_055, Trouble::ShiftedMap, Some(crash_s));
+        assert!(verdict.tree_gap_m > 0.1 && verdict.sprayed > 20, "{crash_s}: {verdict:?}");
+    }
+}
+
+#[test]
+fn it_does_not_creep_into_a_thin_crown_on_the_scans_that_miss_it() {
+    for (seed, crash_s) in [(50_078, None), (51_198, Some(38))] {
+        let (run, _) = seeded(seed, Trouble::RouteThroughRow, crash_s);
+        assert!(!run.is_complete && run.alarms.contains(OBSTACLE_AHEAD), "{seed}");
+    }
 }
 
 #[test]
