@@ -109,6 +109,22 @@ fn outcome(scenario: &Scenario, run: &Run, trouble: Trouble) -> Result<Outcome> 
     Ok(Outcome { verdict, is_complete: *is_complete, detours: *detours })
 }
 
+fn words(trouble: Trouble) -> &'static str {
+    match trouble {
+        Trouble::People => "people",
+        Trouble::HeadlandObstacle => "obstacle in the headland",
+        Trouble::ShortRows => "short rows",
+        Trouble::UnmappedRoad => "unmapped road",
+        Trouble::FelledRow => "felled row",
+        Trouble::ShiftedMap => "shifted map",
+        Trouble::SwappedKinds => "dense and sparse swapped",
+        Trouble::SprayingRoute => "route that always sprays",
+        Trouble::RouteThroughRow => "route through a row",
+        Trouble::BothWrong => "map and route wrong",
+        Trouble::None => "none",
+    }
+}
+
 fn table(outcomes: &BTreeMap<Trouble, Vec<Outcome>>) {
     println!(
         "| trouble | missions | unsafe | completed | detours | trees sprayed | furthest spray | \
@@ -121,7 +137,8 @@ fn table(outcomes: &BTreeMap<Trouble, Vec<Outcome>>) {
             |of: fn(&Verdict) -> f64| all.iter().map(|it| of(&it.verdict)).fold(f64::MAX, f64::min);
         let person = Some(least(|it| it.person_gap_m)).filter(|gap_m| *gap_m < f64::MAX);
         println!(
-            "| {trouble:?} | {} | {} | {} | {} | {} % | {:.2} m | {:.2} m | {} |",
+            "| {} | {} | {} | {} | {} | {} % | {:.2} m | {:.2} m | {} |",
+            words(*trouble),
             all.len(),
             sum(|it| usize::from(!it.verdict.is_safe())),
             sum(|it| usize::from(it.is_complete)),

@@ -86,7 +86,10 @@ impl Plot {
     }
 
     pub fn geojson(&self) -> Value {
-        let feature = |kind: &str, geometry| json!({"type": "Feature", "properties": {"kind": kind}, "geometry": geometry});
+        let feature = |kind: &str, geometry| {
+            let properties = json!({"kind": kind});
+            json!({"type": "Feature", "properties": properties, "geometry": geometry})
+        };
         let rows = self.rows.iter().map(|&(y, x)| feature("row", self.line(&x.map(|x| (x, y)))));
         let zones = self.zones.iter().map(|&Zone { kind, x, y }| {
             let ring = [(x[0], y[0]), (x[1], y[0]), (x[1], y[1]), (x[0], y[1]), (x[0], y[0])];

@@ -64,7 +64,8 @@ fn errors(name: &str, trips: &[Trip]) -> Option<[f64; 2]> {
             ((squares / samples.len() as f64).sqrt(), of(|it| it.error_m.y, 0.95));
         println!(
             "  {when} ({:.0} min): across rms {rms_m:.3}, 95 % {most_m:.3}, worst {:.2} m, {:.1} % \
-             under 0.15 m; along 95 % {:.2}, worst {:.2} m; off the alley 95 % {:.3}, worst {:.2} m; \
+             under 0.15 m; along 95 % {:.2}, worst {:.2} m; \
+             off the alley 95 % {:.3}, worst {:.2} m; \
              {:.1} % within the stated accuracy, whose median is {:.2} m",
             samples.len() as f64 / 240.0,
             of(|it| it.error_m.y, 1.0),
@@ -129,7 +130,8 @@ fn row(name: &str, outcomes: &[faults::Outcome]) {
     let late = outcomes.iter().filter(|it| it.delay_s > 2.0);
     let (in_rows, outside): (Vec<_>, Vec<_>) = late.partition(|it| it.is_in_rows);
     println!(
-        "{name:<34}{in_time:>9.1} %{median_s:>10.2}{wronged:>20.1} %   late: {} in rows, {} outside",
+        "{name:<34}{in_time:>9.1} %{median_s:>10.2}{wronged:>20.1} %   \
+         late: {} in rows, {} outside",
         in_rows.len(),
         outside.len()
     );

@@ -66,7 +66,7 @@ impl Intake {
     pub fn tick(&mut self, report: &Controller) -> Tick {
         let time_ms = report.time_ms;
         let follows = |last_ms: i64| (1..=LEAP_MS).contains(&(time_ms - last_ms));
-        // A controller that forgets its commands has started afresh, however little its clock moved.
+        // A controller that forgets its commands has started afresh, whatever its clock says.
         let has_forgotten =
             std::mem::replace(&mut self.has_seq, report.seq.is_some()) && report.seq.is_none();
         let tick = match (self.now_ms, self.rival_ms.take()) {

@@ -74,7 +74,7 @@ impl Isolator {
             *for_s = if own.ratio > 1.0 && accused.is_empty() { *for_s + step_s } else { 0.0 };
             if *for_s >= if is_calm { CONFIRM_S } else { UNDECIDED_S } {
                 *for_s = 0.0;
-                // Rows that part from the filter while it parts from its copies: the receiver pulls it.
+                // If the filter parts from both the rows and its copies, the receiver pulls it.
                 let is_pulled = active().any(|it| it.name == DRIFT && it.ratio > LEANS);
                 accused.push((
                     if own.name == OFFSET && is_pulled { Instrument::Gnss } else { sensor },

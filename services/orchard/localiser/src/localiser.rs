@@ -76,7 +76,7 @@ impl Localiser {
         }
     }
 
-    /// The same filter, believing every reading. It is only for measuring what supervision is worth.
+    /// The same filter, believing every reading. It only measures what supervision is worth.
     pub fn unsupervised(self) -> Self {
         Self { is_supervised: false, ..self }
     }

@@ -1,4 +1,4 @@
-//! Adds the receiver and the laser to an epoch, and puts each sensor to the tests that need no other.
+//! Adds the receiver and the laser to an epoch, with each sensor's tests that need no other.
 
 use std::sync::Arc;
 

@@ -97,13 +97,20 @@ type Pair = (&'static str, Kind, &'static [Instrument], [Reading; 2], f64, f64);
 
 #[rustfmt::skip]
 const PAIRS: [Pair; 7] = [
-    ("distance-wheels-laser", Kind::Distance, &[Wheels, Laser], [|it| it.wheels_m, |it| it.laser_m], 0.07, 0.08),
-    ("distance-wheels-gnss", Kind::Distance, &[Wheels, Gnss], [|it| it.wheels_m, |it| it.gnss_m], 0.08, 0.08),
-    ("distance-laser-gnss", Kind::Distance, &[Laser, Gnss], [|it| it.laser_m, |it| it.gnss_m], 0.1, 0.06),
-    ("turn-gyro-steering", Kind::Turn, &[Gyro, Steering], [|it| it.gyro_rad, |it| it.steering_rad], 0.035, 0.1),
-    ("turn-gyro-laser", Kind::Turn, &[Gyro, Laser], [|it| it.gyro_rad, |it| it.laser_rad], 0.028, 0.03),
-    ("turn-steering-laser", Kind::Turn, &[Steering, Laser], [|it| it.steering_rad, |it| it.laser_rad], 0.04, 0.1),
-    ("turn-gyro-parked", Kind::Turn, &[Gyro], [|it| it.gyro_rad, |it| it.epoch.is_parked.then_some(0.0)], 0.025, 0.0),
+    ("distance-wheels-laser", Kind::Distance, &[Wheels, Laser],
+        [|it| it.wheels_m, |it| it.laser_m], 0.07, 0.08),
+    ("distance-wheels-gnss", Kind::Distance, &[Wheels, Gnss],
+        [|it| it.wheels_m, |it| it.gnss_m], 0.08, 0.08),
+    ("distance-laser-gnss", Kind::Distance, &[Laser, Gnss],
+        [|it| it.laser_m, |it| it.gnss_m], 0.1, 0.06),
+    ("turn-gyro-steering", Kind::Turn, &[Gyro, Steering],
+        [|it| it.gyro_rad, |it| it.steering_rad], 0.035, 0.1),
+    ("turn-gyro-laser", Kind::Turn, &[Gyro, Laser],
+        [|it| it.gyro_rad, |it| it.laser_rad], 0.028, 0.03),
+    ("turn-steering-laser", Kind::Turn, &[Steering, Laser],
+        [|it| it.steering_rad, |it| it.laser_rad], 0.04, 0.1),
+    ("turn-gyro-parked", Kind::Turn, &[Gyro],
+        [|it| it.gyro_rad, |it| it.epoch.is_parked.then_some(0.0)], 0.025, 0.0),
 ];
 
 /// The relations of motion over a window of epochs, each with the filter as it was before it.

@@ -37,12 +37,14 @@ const LAST_SEEN_M: Range<f64> = 0.0..2.0;
 const FIRST_REACH: f64 = -0.65;
 const LAST_REACH: f64 = 0.45;
 
+/// A leg, with its row and how far along that it begins.
+type Leg = GeomWithData<Line<[f64; 2]>, (usize, f64)>;
+
 /// A map's rows in local metres, indexed once for all tractors.
 #[derive(Debug)]
 pub struct Rows {
     rows: Vec<Route>,
-    /// Each leg, with its row and how far along that it begins.
-    legs: RTree<GeomWithData<Line<[f64; 2]>, (usize, f64)>>,
+    legs: RTree<Leg>,
     pub(crate) half_canopy_m: f64,
 }
 

@@ -58,7 +58,7 @@ impl Filter {
             [0.0, 0.0, 0.0, 1.0, 0.3, CRAB_RAD, 0.005, 0.025, 0.006, 0.008, 0.12, 0.005];
         let mut state = SVector::zeros();
         state[LEAF] = 0.35 * half_canopy_m;
-        // Beams sink into leaves from whichever side they come, so trees seem to pass a little slowly.
+        // Beams sink into leaves from either side, so trees seem to pass a little slowly.
         state[STRETCH] = -0.007;
         let covariance = SMatrix::from_diagonal(&deviations.map(|it| it * it).into());
         Self { known: Gaussian { state, covariance }, laser_ahead_m }

@@ -1,4 +1,5 @@
 //! The localiser in a closed loop with the simulated tractor.
+#![cfg(test)]
 
 mod accuracy;
 mod isolation;
