@@ -15,6 +15,9 @@ use super::{Outcome, load, note, plan, say};
 /// With nothing lost, agents agree or raise their alarm long before this much virtual time.
 const TALKS_S: u32 = 600;
 
+/// A survey that is planned to photograph less than this is remarked on.
+const WHOLE_PCT: f64 = 98.0;
+
 #[derive(Debug, clap::Args)]
 pub struct Plan {
     /// The mission file
@@ -73,6 +76,14 @@ pub(super) fn foresee(planned: &mut Planned) -> Result<BTreeMap<VehicleId, Share
                     "warning: {drone} stays on its pad: no share is worth its flight"
                 ));
             });
+            let covered_pct =
+                planned.figures.survey.as_ref().map(|it| 100.0 * it.covered_m2 / it.area_m2);
+            if let Some(pct) = covered_pct.filter(|&pct| pct < WHOLE_PCT) {
+                note(format_args!(
+                    "warning: the routes photograph only {pct:.1} % of the ground; check the \
+                     [survey]'s planner and swath, and each drone's camera"
+                ));
+            }
             return Ok(shares);
         }
     }

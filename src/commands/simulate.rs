@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail};
 use headland_logger::Destination;
-use headland_protocol::{Message, code};
+use headland_protocol::{Message, air, code};
 use headland_runtime::Settings;
 use headland_service::Instant;
 use serde_json::{Map, Value, json};
@@ -90,6 +90,7 @@ fn simulate(mission: &Path, out: &Path, seed: u64, settings: Settings) -> Result
         }
     });
     let lock = || tracks.lock().unwrap_or_else(PoisonError::into_inner);
+    put_flight_alarms_first(&mut rehearsal);
     let text = summary(&rehearsal.overview, rehearsal.world.now());
     let outcome = outcome_of(&rehearsal.overview);
     let mut report = report(&rehearsal, ending, &lock());
@@ -126,6 +127,15 @@ fn simulate(mission: &Path, out: &Path, seed: u64, settings: Settings) -> Result
     ))?;
     note(format_args!("Wrote the tracks, alarms, summary and recording to {}", out.display()));
     Ok(outcome)
+}
+
+/// A drone that the wind keeps down is given no route, and the cause says more than that effect.
+fn put_flight_alarms_first(rehearsal: &mut Rehearsal) {
+    for unit in rehearsal.overview.rows.values_mut().filter_map(|row| row.unit.as_mut()) {
+        if unit.holds.first().is_some_and(|hold| hold.reason == "no-route") {
+            unit.holds.sort_by_key(|hold| !air::CODES.contains(&hold.reason.as_str()));
+        }
+    }
 }
 
 fn report(rehearsal: &Rehearsal, ending: Ending, tracks: &Tracks) -> Value {

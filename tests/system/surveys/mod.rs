@@ -1,7 +1,10 @@
 //! Surveys from the talks to the last landing, judged by the simulator's truth.
 
+mod holds;
 mod losses;
+mod pads;
 mod processes;
+mod remarks;
 
 use geo::{BoundingRect, Contains, Coord};
 use headland_geometry::{Frame, distance_m};
@@ -21,6 +24,35 @@ fn vineyard(edit: impl FnOnce(String) -> String) -> Farm {
     let path = demo.export(folder.path()).unwrap();
     std::fs::write(&path, edit(std::fs::read_to_string(&path).unwrap())).unwrap();
     Farm::of(Mission::load(&path).unwrap().plan(&mut Random::seed_from_u64(1)).unwrap(), |_| {})
+}
+
+/// About 170 m by 110 m.
+const FIELD: &str =
+    "POLYGON ((-3.501 40.2995, -3.499 40.2995, -3.499 40.3005, -3.501 40.3005, -3.501 40.2995))";
+
+const SURVEY: &str = "[survey]\nswath_m = 20\n";
+
+fn drone(id: &str, lines: &str) -> String {
+    format!("[[vehicles]]\nid = '{id}'\nkind = 'drone'\nlink = 'sim'\n{lines}\n")
+}
+
+/// A folder with `mission.toml`, which goes on from `[field]`, and two routes that end together.
+fn written(text: &str) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
+    write("field.wkt", FIELD);
+    for (name, lon) in [("west.geojson", -3.5008), ("east.geojson", -3.4992)] {
+        let points = format!("[[{lon}, 40.3], [-3.5, 40.3]]");
+        write(name, &format!(r#"{{"type": "LineString", "coordinates": {points}}}"#));
+    }
+    write("mission.toml", &format!("[field]\nboundary = 'field.wkt'\n{text}"));
+    folder
+}
+
+fn planned(text: &str) -> Result<headland_mission::Planned, String> {
+    let folder = written(text);
+    let mission = Mission::load(&folder.path().join("mission.toml"));
+    mission.and_then(|it| it.plan(&mut Random::seed_from_u64(1))).map_err(|it| it.to_string())
 }
 
 /// As the plan last had it.

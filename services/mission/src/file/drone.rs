@@ -59,6 +59,7 @@ pub(super) fn read(table: &Table, member: &mut Member) -> Result<(), Error> {
     ] {
         *value = table.number(key)?.unwrap_or(*value);
     }
+    warn_of_fraction(table, "reserve_pct", table.number("reserve_pct")?);
     let endurance_min = table.number_in("endurance_min", 1.0..=1440.0)?;
     airframe.endurance_s = endurance_min.map_or(airframe.endurance_s, |min| 60.0 * min);
     let descents = [Descent::Return, Descent::Land].map(|it| (it.word(), it));
@@ -68,6 +69,16 @@ pub(super) fn read(table: &Table, member: &mut Member) -> Result<(), Error> {
     airframe.has_own_route = member.route.is_some();
     airframe.camera = table.table("camera")?.as_ref().map(super::survey::camera).transpose()?;
     Ok(())
+}
+
+/// A percentage between 0 and 1 was most likely meant as a fraction.
+pub(super) fn warn_of_fraction(table: &Table, key: &str, pct: Option<f64>) {
+    if let Some(pct) = pct.filter(|&pct| pct > 0.0 && pct < 1.0) {
+        let meant = (1e4 * pct).round() / 100.0;
+        let cause =
+            format!("{key} is a percentage, so this is {pct} %; for {meant} %, write {meant}");
+        table.warn(key, cause);
+    }
 }
 
 /// The faults that only this kind has.
@@ -98,6 +109,7 @@ fn battery_sag(table: &Table, vehicle: &Vehicle) -> Result<Mishap, Error> {
         (None, None) => return Err(table.missing("by_pct", "30")),
         (by_pct, factor) => (by_pct.unwrap_or(0.0), factor.unwrap_or(1.0)),
     };
+    warn_of_fraction(table, "by_pct", Some(by_pct));
     in_the_air(table, vehicle, air::Mishap::BatterySag { by_pct, factor })
 }
 

@@ -103,6 +103,7 @@ fn scale(table: &Table, drones: &[&Member]) -> Result<Option<Scale>, Error> {
     let swath_m = table.number_in("swath_m", 1.0..=1000.0)?;
     let gsd_cm = table.number_in("gsd_cm", 0.05..=100.0)?;
     let overlap_pct = table.number_in("overlap_pct", 0.0..=95.0)?;
+    super::drone::warn_of_fraction(table, "overlap_pct", overlap_pct);
     match (swath_m, gsd_cm, overlap_pct) {
         (Some(swath_m), None, None) => Ok(Some(Scale::Swath { swath_m })),
         (Some(_), ..) => {

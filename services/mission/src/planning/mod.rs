@@ -62,11 +62,13 @@ impl Mission {
         let ground = self.field.as_ref().map(|field| Ground::new(field, &frame)).transpose();
         let ground = ground.map_err(|error| self.about_field(&error))?;
         draft.take_own_routes(ground.as_ref())?;
-        draft.survey = draft.prepare_survey(ground.as_ref())?;
-        draft.take_flights(ground.as_ref())?;
         draft.orchard = draft.plan_orchard(ground.as_ref())?;
         draft.plan_rows(ground.as_ref())?;
         ground.as_ref().map(|ground| draft.share_the_rest(ground)).transpose()?;
+        // Drones come last, since their pads must be clear of every route on the ground.
+        draft.check_given_pads()?;
+        draft.survey = draft.prepare_survey(ground.as_ref())?;
+        draft.take_flights(ground.as_ref())?;
         draft.finish(ground.as_ref(), random).map_err(|error| error.in_file(&self.path))
     }
 

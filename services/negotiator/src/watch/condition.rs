@@ -5,7 +5,7 @@ use headland_fleet::{Member, Mission};
 use headland_protocol::air;
 use headland_protocol::survey::{Presence, Share};
 use headland_protocol::{Command, Hold, Phase, VehicleState};
-use headland_service::Instant;
+use headland_service::{Instant, seconds};
 
 use crate::scene::Berth;
 
@@ -58,8 +58,10 @@ pub struct Condition {
     pub presence: Option<(Instant, Presence)>,
     pub share: Option<Share>,
     pub holds: Vec<Hold>,
-    /// When it last came further, got a route, or had nothing to do.
+    /// When it last came further, got a route, or had nothing to do, moved on by the time that it
+    /// has been held since.
     pub advanced: Instant,
+    reviewed: Option<Instant>,
     /// Why the drone can take on no ground, and since when.
     pub unfit: Option<(Instant, String)>,
 }
@@ -90,8 +92,11 @@ impl Condition {
         let member = &mission.members[berth.member];
         let is_idle = matches!(Posture::of(member), Posture::Done(_) | Posture::CutShort(_))
             && self.agent(now).is_none_or(|agent| !agent.owes);
+        let passed_s = now.since_s(self.reviewed.replace(now).unwrap_or(now));
         if is_idle || mission.status.phase != Phase::Running {
             self.advanced = now;
+        } else if self.is_held(member) {
+            self.advanced = (self.advanced.max(since) + seconds(passed_s)).min(now);
         }
         let began = self.unfit.take().map_or(now, |(began, _)| began);
         self.unfit = self.flaw(now, since, mission, berth).map(|why| (began, why));
@@ -122,6 +127,13 @@ impl Condition {
             || (is_orphan || has_resigned) && Posture::of(member) != Posture::Engaged
     }
 
+    /// Whether something other than the drone itself keeps it from getting further.
+    fn is_held(&self, member: &Member) -> bool {
+        self.is_waiting()
+            || self.holds.iter().any(|hold| lasts(hold) || hold.reason == "traffic")
+            || member.seen.as_ref().is_some_and(|seen| seen.is_manual())
+    }
+
     fn flaw(
         &self,
         now: Instant,
@@ -138,7 +150,6 @@ impl Condition {
         }
         let heard = member.seen.as_ref().map_or(since, |seen| seen.heard.max(since));
         let state = member.seen.as_ref().map(|seen| seen.report.state);
-        let lasts = |hold: &&Hold| hold.id.is_some() || air::CODES.contains(&hold.reason.as_str());
         let silence_s = DRONE_SILENCE_S.max(member.silence_limit_s(mission.limits()));
         let flaws = [
             (now.since_s(heard) > silence_s, "it is silent"),
@@ -151,9 +162,14 @@ impl Condition {
         ];
         let flaw = flaws.into_iter().find(|(is_so, _)| *is_so).map(|(_, why)| why.to_owned());
         flaw.or_else(|| {
-            self.holds.iter().find(lasts).map(|it| format!("it is held: {}", it.reason))
+            self.holds.iter().find(|it| lasts(it)).map(|it| format!("it is held: {}", it.reason))
         })
     }
+}
+
+/// Whether a hold is the operator's to lift, or comes from a flight alarm.
+fn lasts(hold: &Hold) -> bool {
+    hold.id.is_some() || air::CODES.contains(&hold.reason.as_str())
 }
 
 fn swap_s(member: &Member) -> f64 {

@@ -31,6 +31,8 @@ pub struct Watch {
     agreements: usize,
     /// Since when ground has lain unclaimed while nobody flew.
     stranded_since: Option<Instant>,
+    /// Since when, besides, no drone has been waiting for a person or for the wind.
+    hopeless_since: Option<Instant>,
 }
 
 impl Watch {
@@ -44,6 +46,7 @@ impl Watch {
             phase: Phase::Planned,
             agreements: 0,
             stranded_since: None,
+            hopeless_since: None,
         }
     }
 

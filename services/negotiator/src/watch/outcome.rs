@@ -15,7 +15,7 @@ const STRANDED_S: f64 = 20.0;
 /// Talks count as work for so many attempts.
 const HOPEFUL: u32 = 2;
 
-/// After so long it is given up, unless a drone only waits for a person or for the wind.
+/// It is given up after so long in which no drone has waited for a person or for the wind.
 const GIVE_UP_S: f64 = 300.0;
 
 /// What is to become of a survey.
@@ -49,15 +49,18 @@ impl Watch {
             agents.filter_map(|it| it.session.as_ref()).any(|it| it.attempt <= HOPEFUL);
         if self.phase != Phase::Running || is_talking || (0..self.conditions.len()).any(is_at_work)
         {
-            self.stranded_since = None;
+            (self.stranded_since, self.hopeless_since) = (None, None);
             return Outlook::Busy;
         }
         if self.errand(mission, survey).is_none() {
             return Outlook::Over(self.ending(true));
         }
-        let is_waiting = self.conditions.iter().any(|it| it.is_waiting());
+        if self.conditions.iter().any(|it| it.is_waiting()) {
+            self.hopeless_since = None;
+        }
+        let hopeless_s = now.since_s(*self.hopeless_since.get_or_insert(now));
         match now.since_s(*self.stranded_since.get_or_insert(now)) {
-            for_s if for_s >= GIVE_UP_S && !is_waiting => Outlook::Over(self.ending(false)),
+            _ if hopeless_s >= GIVE_UP_S => Outlook::Over(self.ending(false)),
             for_s if for_s >= STRANDED_S => Outlook::Stranded,
             _ => Outlook::Busy,
         }

@@ -182,7 +182,7 @@ impl Drone {
     pub(super) fn sections(&self) -> Vec<u8> {
         let is_on = self.state() == VehicleState::Moving || self.handicap.is_manual;
         let is_on = is_on && self.is_flying && !self.orders.is_implement_off();
-        vec![u8::from(is_on && self.camera.is_on(self.guide.along_m))]
+        vec![u8::from(is_on && self.guide.is_level() && self.camera.is_on(self.guide.along_m))]
     }
 
     pub(super) fn state(&self) -> VehicleState {

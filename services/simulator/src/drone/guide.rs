@@ -102,7 +102,8 @@ impl Guide {
         self.path.as_ref().map_or(0.0, |path| path.piece_at(self.along_m).alt_m)
     }
 
-    fn is_level(&self) -> bool {
+    /// Whether it is at the height of its leg.
+    pub fn is_level(&self) -> bool {
         self.leg_alt_m() == self.alt_m
     }
 

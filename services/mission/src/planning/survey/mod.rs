@@ -1,5 +1,6 @@
 //! What the drones are given to negotiate over: the ground, the fence, a pad and a layer each.
 
+mod berths;
 mod layers;
 mod pads;
 
@@ -43,7 +44,7 @@ impl Draft<'_> {
             Vec::from_iter((0..self.fleet.len()).filter(|&it| mission.members[it].surveys()));
         if let Some((wishes, scale)) = wishes.and_then(|it| Some((it, it.scale?))) {
             survey.layers = self.stack(&drones, scale, wishes.max_alt_m)?;
-            self.place_pads(&drones, &ground.field, &fence, &survey.layers)?;
+            self.place_pads(&drones, &ground.field, &boundary, &fence, &survey.layers)?;
             survey.ground =
                 Region::new(&thinned(self.within_reach(&drones, ground, &fence)), &frame);
         }

@@ -6,10 +6,11 @@ use geo::{
 };
 use headland_airspace::Fence;
 use headland_geometry::distance_m;
-use headland_protocol::Start;
 use headland_protocol::survey::Layer;
+use headland_protocol::{Start, Vehicle};
 
 use super::Draft;
+use super::berths::pads_apart_m;
 use crate::Error;
 
 /// About so many places are tried along the edge, and as many inside.
@@ -24,11 +25,13 @@ const SPACINGS: [f64; 2] = [3.0, 1.5];
 impl Draft<'_> {
     /// Gives each drone without a `start` a pad. They lie along the field's length, near its edge,
     /// where a person can change batteries, and where they are least in the way. Where the drones
-    /// must return for batteries again and again, they lie along its middle.
+    /// must return for batteries again and again, they lie along its middle. Where vehicles
+    /// drive over all of that, they lie in the margin, which `airspace` includes.
     pub(super) fn place_pads(
         &mut self,
         drones: &[usize],
         field: &MultiPolygon,
+        airspace: &MultiPolygon,
         fence: &Fence,
         layers: &[Layer],
     ) -> Result<(), Error> {
@@ -47,6 +50,9 @@ impl Draft<'_> {
                 return Err(mission.about(member, cause));
             }
             taken.push(at);
+            let end =
+                member.route.as_ref().and_then(|it| it.last()).filter(|_| member.vehicle.flies());
+            taken.extend(end.map(|&it| frame.to_local(it)));
         }
         let homeless = drones.iter().filter(|&&it| mission.members[it].vehicle.start.is_none());
         let homeless: Vec<usize> = homeless.copied().collect();
@@ -56,22 +62,33 @@ impl Draft<'_> {
         let Some(main) = largest(field).filter(|_| !homeless.is_empty()) else { return Ok(()) };
         let inside = grid(&main, fence);
         let clear = inside.iter().copied().filter(|&at| fence.clearance_m(at) >= CLEARANCE_M);
-        let mut tiers = [edge(&main, fence), clear.collect(), inside.clone()];
+        let mut tiers = vec![edge(&main, fence), clear.collect(), inside.clone()];
         if self.needs_sorties(field, layers) {
             tiers.swap(0, 1);
+        }
+        if self.on_the_ground().next().is_some() {
+            tiers.extend(airspace.iter().flat_map(|all| [edge(all, fence), grid(all, fence)]));
         }
         let airframes = mission.members.iter().filter_map(|it| it.vehicle.airframe.as_ref());
         let layer_m = airframes.map(|it| it.layer_m(&mission.limits)).fold(1.0, f64::max);
         for (&index, ideal) in homeless.iter().zip(centres(inside, homeless.len())) {
-            let nearest = |spacing: f64, places: &[Coord]| {
-                let is_free =
-                    |at: &Coord| taken.iter().all(|&it| distance_m(it, *at) >= spacing * layer_m);
-                let free = places.iter().copied().filter(is_free);
-                free.min_by(|a, b| distance_m(*a, ideal).total_cmp(&distance_m(*b, ideal)))
+            let member = &mission.members[index];
+            let drones = mission.members.iter().map(|it| &it.vehicle).filter(|it| it.flies());
+            let least_m = drones.map(|it| pads_apart_m(&member.vehicle, it)).fold(0.0, f64::max);
+            let mut obstacle = None;
+            let mut nearest = |spacing: f64, places: &[Coord]| {
+                let apart_m = least_m.max(spacing * layer_m);
+                let is_free = |at: &Coord| taken.iter().all(|&it| distance_m(it, *at) >= apart_m);
+                let mut free: Vec<_> = places.iter().copied().filter(is_free).collect();
+                free.sort_by(|a, b| distance_m(*a, ideal).total_cmp(&distance_m(*b, ideal)));
+                free.into_iter().find(|&at| {
+                    let other = self.in_the_way(&member.vehicle, at);
+                    obstacle = obstacle.or(other);
+                    other.is_none()
+                })
             };
             let pad = SPACINGS.iter().find_map(|&it| tiers.iter().find_map(|all| nearest(it, all)));
-            let cause = "the field has no room for its pad; give it a start, or use fewer drones";
-            let pad = pad.ok_or_else(|| mission.about(&mission.members[index], cause))?;
+            let pad = pad.ok_or_else(|| mission.about(member, no_room(obstacle)))?;
             let at = frame.to_lat_lon(pad);
             self.fleet[index].0.start = Some(Start { lat: at.lat, lon: at.lon, heading_deg: None });
             taken.push(pad);
@@ -86,6 +103,17 @@ impl Draft<'_> {
             Some(drone.airframe.as_ref()?.endurance_s / 2.0 * drone.work_speed_mps * layer.swath_m)
         };
         layers.iter().filter_map(reach_m2).sum::<f64>() < field.unsigned_area()
+    }
+}
+
+fn no_room(obstacle: Option<&Vehicle>) -> String {
+    match obstacle {
+        Some(other) => format!(
+            "wherever its pad lay, it would be in the way of a vehicle such as \"{}\"; give it a \
+             start outside the field, with a margin_m that reaches it, such as margin_m = 20",
+            other.id
+        ),
+        None => "the field has no room for its pad; give it a start, or use fewer drones".into(),
     }
 }
 
