@@ -73,6 +73,8 @@ pub struct Lookout {
     things: Vec<Coord>,
     branches: Branches,
     blockage: Option<Blockage>,
+    /// For a way round that blockage.
+    searches: u32,
     withheld_m: f64,
     /// Since the grid began. What stood beside the machine then has never been seen.
     driven_m: f64,
@@ -93,6 +95,7 @@ impl Lookout {
             things: Vec::new(),
             branches: Branches::default(),
             blockage: None,
+            searches: 0,
             withheld_m: 0.0,
             driven_m: 0.0,
             has_room: false,
@@ -114,7 +117,7 @@ impl Lookout {
 
     /// Forgets what was measured along a route that has been replaced.
     pub fn reroute(&mut self) {
-        self.blockage = None;
+        (self.blockage, self.searches) = (None, 0);
     }
 
     pub fn look(
@@ -132,8 +135,9 @@ impl Lookout {
         self.measure_room(scene, moved_m);
         let cloud = cloud.filter(|_| self.model.has_stereo());
         let eyes = if cloud.is_some() { Eyes::Stereo } else { Eyes::Laser };
-        let (indicators, motion) =
-            (indicators(echoes, &self.grid, cloud, scene.kit), Motion::between(before, now));
+        let in_way = self.blockage.map(|it| relative(scene.laser())(it.at));
+        let indicators = indicators(echoes, &self.grid, cloud, scene.kit, in_way);
+        let motion = Motion::between(before, now);
         let probabilities = self.observer.observe(&self.model, motion, &indicators, eyes);
         let (believed, mapped) = (likeliest(&probabilities), mapped(scene.chart, scene.laser()));
         self.believed = believed;
@@ -144,6 +148,7 @@ impl Lookout {
         let ruling = self.ruling();
         // Someone who is out of sight for a moment is still there.
         self.blockage = found.or(self.blockage.filter(|_| ruling.obstacle != Obstacle::None));
+        self.searches = if self.blockage.is_some() { self.searches } else { 0 };
         let nose_m = scene.vehicle.length_m / 2.0 - scene.kit.laser_ahead_m;
         let seen_m = scene.along_m + (echoes.range_m - nose_m - UNSEEN_M).max(0.0);
         let until_m = self.blockage.map_or(seen_m, |it| it.limit_m(ruling.standoff_m).min(seen_m));
@@ -173,11 +178,14 @@ impl Lookout {
     }
 
     /// A way round what is in the way, once the tractor has drawn up before it.
-    pub fn detour(&self, scene: &Scene) -> Option<Route> {
+    pub fn detour(&mut self, scene: &Scene) -> Option<Route> {
+        // Other tractors wait for a thorough search, so those grow rarer while they fail.
+        self.searches = self.searches.saturating_add(1);
+        let is_thorough = self.searches.is_power_of_two();
         let from_laser = relative(scene.laser());
         let passed = self.grid.echoes().filter(|at| from_laser(*at).x < 0.0);
         let echoes = Vec::from_iter(passed.chain(self.things.iter().copied()));
-        detour::around(scene, self.blockage.as_ref()?, &echoes)
+        detour::around(scene, self.blockage.as_ref()?, &echoes, is_thorough)
     }
 
     /// Whether it has come as near to an obstacle as it may.

@@ -88,6 +88,34 @@ fn it_waits_for_a_person_in_a_row_and_keeps_clear_of_an_obstacle_in_the_headland
     assert!(run.alarms.contains(OBSTACLE_AHEAD) && verdict.person_gap_m > 0.4);
 }
 
+#[track_caller]
+fn steers_round(seed: u64, crash_s: Option<u32>) {
+    let (run, verdict) = seeded(seed, Trouble::HeadlandObstacle, crash_s);
+    assert!(run.is_complete && run.detours > 0 && verdict.person_gap_m > 0.6, "{verdict:?}");
+}
+
+#[test]
+fn an_obstacle_beyond_the_end_of_a_row_is_not_waited_for_as_its_next_tree() {
+    steers_round(70_141, None);
+}
+
+#[test]
+fn it_loops_round_an_obstacle_in_a_turn_too_tight_for_a_swerve() {
+    steers_round(70_051, None);
+}
+
+#[test]
+fn it_rejoins_in_the_mouth_of_an_alley_when_nowhere_sooner_will_do() {
+    steers_round(70_011, Some(32));
+}
+
+#[test]
+fn with_the_mouth_of_the_next_alley_blocked_it_waits_well_clear() {
+    let (run, verdict) = seeded(70_111, Trouble::HeadlandObstacle, None);
+    assert!(!run.is_complete && run.detours == 0 && run.alarms.contains(OBSTACLE_AHEAD));
+    assert!(verdict.person_gap_m > 1.5, "{verdict:?}");
+}
+
 #[test]
 fn a_sidestep_of_the_pose_between_the_rows_swings_its_tail_into_no_tree() {
     seeded(2_026, Trouble::SwappedKinds, None);

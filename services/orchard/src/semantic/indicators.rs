@@ -30,14 +30,20 @@ const LEAST_DENSITY: f64 = 0.02;
 /// A row with an echo no further behind the laser than this has begun.
 const BEGUN_M: f64 = 6.0;
 
-/// `grid` has been given the scan.
+/// Echoes this near one that is in the way are of the same thing.
+const THING_M: f64 = 1.2;
+
+/// `grid` has been given the scan. `in_way` is an echo that blocks the route, in the laser's frame.
+/// That thing is no part of a row, though beyond a row's end it would pass for the next tree.
 pub(crate) fn indicators(
     echoes: &Echoes,
     grid: &Grid,
     cloud: Option<&Cloud>,
     kit: &Kit,
+    in_way: Option<Coord>,
 ) -> Indicators {
-    let (cells, scenery) = (grid.around_laser(), cloud.map(|cloud| Scenery::of(cloud, kit)));
+    let (mut cells, scenery) = (grid.around_laser(), cloud.map(|cloud| Scenery::of(cloud, kit)));
+    cells.retain(|at| in_way.is_none_or(|thing| distance_m(*at, thing) > THING_M));
     let cube = |&(at, up_m): &(Coord, f64)| (cell(at, CELL_M), (up_m / CELL_M) as i32);
     let mut cubes = Vec::from_iter(scenery.iter().flat_map(|it| &it.raised).map(cube));
     cubes.sort_unstable();

@@ -125,8 +125,9 @@ impl Drive {
             self.samples.push(Sample {
                 state: mapped(chart, laser),
                 motion: before.map(|before| Motion::between(before, now)),
-                laser: indicators(&echoes, &self.grid, None, &self.kit),
-                stereo: cloud.map(|cloud| indicators(&echoes, &self.grid, Some(cloud), &self.kit)),
+                laser: indicators(&echoes, &self.grid, None, &self.kit, None),
+                stereo: cloud
+                    .map(|cloud| indicators(&echoes, &self.grid, Some(cloud), &self.kit, None)),
             });
         }
     }
