@@ -115,7 +115,7 @@ impl<'a> Reason<'a> {
                 Cause::TakenOver => "taken over by the operator; send hand-back".into(),
             },
             Self::NotStarted => "waiting for start".into(),
-            Self::NoRoute => "it has no work in this mission".into(),
+            Self::NoRoute => "it has been given no route".into(),
             Self::Listening => "recovery is listening for standing alarms".into(),
             Self::ServiceSilent(name) => format!("the {name} service is silent"),
             Self::VehicleSilent => "it is not reporting".into(),
