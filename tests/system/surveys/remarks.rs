@@ -34,5 +34,5 @@ fn a_plan_that_leaves_ground_out_is_remarked_on() {
 fn a_survey_that_never_leaves_the_ground_names_the_wind() {
     let gale = "[simulation]\nwind = { speed_mps = 16 }";
     let text = told("simulate", &format!("{SURVEY}{}", drone("d1", gale)));
-    assert!(text.contains("m/s of wind") && !text.contains("has no work"), "{text}");
+    assert!(text.contains("m/s of wind") && !text.contains("given no route"), "{text}");
 }

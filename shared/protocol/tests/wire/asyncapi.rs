@@ -1,6 +1,8 @@
 //! Generates `docs/asyncapi.json` from the types. To bring it up to date:
 //! `UPDATE_ASYNCAPI=1 cargo test --test wire asyncapi`
 
+use std::collections::BTreeSet;
+
 use headland_protocol::*;
 use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, SchemaGenerator};
@@ -65,10 +67,11 @@ fn channel(message: &Message, schemas: &mut SchemaGenerator) -> Channel {
                 Sender::Vehicle => "a vehicle",
                 Sender::Service(name) => name,
             };
-            (row.name, ID, from, (row.schema)(schemas).into())
+            let name = format!("vehicle-{}", row.name.replace('/', "-"));
+            return Channel { name, parameters: ID, from, payload: (row.schema)(schemas).into() };
         }
     };
-    Channel { name: name.replace('/', "-"), parameters, from, payload }
+    Channel { name: name.into(), parameters, from, payload }
 }
 
 fn parameter(name: &str) -> Value {
@@ -130,12 +133,15 @@ fn the_published_document_is_that_of_the_types() {
     }
     let published: Value = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
     assert!(published == document, "{path} is out of date; see the top of {}", file!());
+    // Two channels of one name would hide each other.
+    let filters = BTreeSet::from_iter(samples::all().iter().map(|it| it.topic().filter()));
+    assert_eq!(document["channels"].as_object().unwrap().len(), filters.len());
 }
 
 #[test]
 fn every_channel_has_a_sample_and_a_name_of_its_own() {
     let sampled = samples::all().into_iter().map(|message| message.topic().filter());
-    let sampled = std::collections::BTreeSet::from_iter(sampled);
+    let sampled = BTreeSet::from_iter(sampled);
     let sampled = sampled.iter().filter(|filter| matches!(filter, Filter::Channel(_)));
     assert_eq!(sampled.count(), headland_protocol::Channel::all().count());
 }
