@@ -24,6 +24,7 @@ mod replicas;
 mod report;
 mod restarts;
 mod revisions;
+mod rights;
 mod surveys;
 mod traffic;
 mod trials;
