@@ -74,14 +74,14 @@ BUGS = [
     Bug(
         "gives leases ten times too long",
         "recovery",
-        "control.rs",
+        "control/mod.rs",
         "clearance.judged_ms + lease_ms",
         "clearance.judged_ms + 10 * lease_ms",
     ),
     Bug(
         "takes seq from the clock alone",
         "recovery",
-        "control.rs",
+        "control/mod.rs",
         "saved_seq + SEQ_RESERVE }",
         "1 }",
     ),
